@@ -5,9 +5,9 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.reference import data_folder
-from markertrack import pipeline
-from markertrack.options import request_from
-from markertrack.siblings import sync
+from markertrack.base.siblings import sync
+from markertrack.run import pipeline
+from markertrack.run.parsing import request_from
 from markertrack.trial import Document, TrialFile
 
 SPEEDS_M_PER_S = {"wbds01-049": 0.49, "zee-072": 0.72, "unc-a-120": 1.2}

@@ -6,13 +6,14 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from benchmarks.detector_data import SPEEDS_M_PER_S, show, walk
-from markertrack import gait, pipeline
+from markertrack import gait
 from markertrack.detectors.interface import Piece
-from markertrack.detectors.machine_rules import MachineScore
-from markertrack.detectors.optimizers import OPTIMIZERS
+from markertrack.detectors.methods.state_machine import GENES, threshold_space
+from markertrack.detectors.methods.state_machine.optimizers import OPTIMIZERS
+from markertrack.detectors.methods.state_machine.rules import MachineScore
 from markertrack.detectors.recording import labels_of
-from markertrack.detectors.state_machine import GENES, threshold_space
-from markertrack.options import request_from
+from markertrack.run import pipeline
+from markertrack.run.parsing import request_from
 from markertrack.synthetic import make_walk, write_shoe_log, write_track_table
 from markertrack.trial import Document
 

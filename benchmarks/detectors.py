@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.detector_data import SPEEDS_M_PER_S, moticon, real_log, shoe_logs, show, stair_logs, walk
 from benchmarks.detector_search import optimizers, speed
 from markertrack import detectors
-from markertrack.detectors.optimizers import OPTIMIZERS
+from markertrack.detectors.methods.state_machine.optimizers import OPTIMIZERS
 from markertrack.errors import InputError
 
 FILMED = ("studio", "all-red", "phone", "white-1080p")

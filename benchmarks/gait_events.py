@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.reference import data_folder, load_scorer
+from markertrack.base.tracks import MARKERS, Tracks
 from markertrack.gait import propose
-from markertrack.gait.contacts import Levels
-from markertrack.gait.leg import measure_leg
-from markertrack.gait.motion import smooth
-from markertrack.gait.steps import find_steps
+from markertrack.gait.angles.leg import measure_leg
+from markertrack.gait.angles.motion import smooth
+from markertrack.gait.events.contacts import Levels
+from markertrack.gait.events.steps import find_steps
 from markertrack.synthetic import make_walk
-from markertrack.tracks import MARKERS, Tracks
 
 KINDS = ("initial_contact", "toe_off")
 MARKER_SETS = {"all markers": (), "no heel": ("heel",), "hip, knee, ankle": ("shoulder", "heel", "toe")}

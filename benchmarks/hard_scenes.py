@@ -8,9 +8,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from markertrack.base.tracks import MARKERS, Status, Tracks
 from markertrack.synthetic.film import COLORS, draw_disc
 from markertrack.tracking import Click
-from markertrack.tracks import MARKERS, Status, Tracks
 from markertrack.video import write_video
 
 SKIN, SUIT, SHOE = (205, 145, 110), (28, 27, 33), (62, 61, 68)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.sync_cases import generated_case
-from markertrack.siblings import sync
+from markertrack.base.siblings import sync
 
 
 def best_s(work: Callable[[], object], repeats: int = 3) -> float:

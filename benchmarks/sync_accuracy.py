@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.reference import data_folder
 from benchmarks.sync_cases import SENSORS, Case, gaitmap_pair, generated_case, reference_case
-from markertrack.siblings import sync
+from markertrack.base.siblings import sync
 
 GENERATED_WALKS = 60
 

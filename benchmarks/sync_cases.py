@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from markertrack import gait
-from markertrack.importing import read_tracks
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Tracks
+from markertrack.formats.tracks import read_tracks
 from markertrack.sensors.signals import reference_from
-from markertrack.siblings import sync
 from markertrack.synthetic import make_walk, write_shoe_log
-from markertrack.tracks import Tracks
 
 SENSORS = {
     "all": sync.ROLES,

@@ -20,8 +20,8 @@ from benchmarks.hard_scenes import figures_of, missed_targets
 from benchmarks.reference import data_folder, load_scorer
 from benchmarks.tracking_cases import CASES, WALKS, Change, alter_video, prepared
 from markertrack.errors import InputError
-from markertrack.options import request_from
-from markertrack.pipeline import run
+from markertrack.run.parsing import request_from
+from markertrack.run.pipeline import run
 from markertrack.tracking import track
 from markertrack.video import probe
 

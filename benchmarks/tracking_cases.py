@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.hard_scenes import GREEN, RED, WHITE, Scene, Truth, film_scene
 from benchmarks.reference import data_folder
-from markertrack.tracks import MARKERS
+from markertrack.base.tracks import MARKERS
 from markertrack.video import VideoReader, write_video
 
 WALKS = ("studio", "all-red", "phone", "white-1080p")

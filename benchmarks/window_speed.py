@@ -26,9 +26,9 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, QSettings, Qt, Q
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from app.gui.application import quick_to_answer
-from app.gui.main_window import MainWindow
 from app.gui.models.axis import USUAL_SPAN_S
+from app.gui.shell.application import quick_to_answer
+from app.gui.shell.main_window import MainWindow
 
 PARTS = ("steps", "jumps", "proxy", "playback", "edits", "opencv")
 PRESSES_PER_S, JUMPS_PER_S = 30, 3
@@ -37,9 +37,12 @@ Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
 def prepare(cache: Path) -> None:
     from benchmarks.tracking_speed import FPS, SIZE, film_strides, repeated
-    from markertrack import pipeline, tracking
+    from markertrack import tracking
+    from markertrack.base.tracks import Status
+    from markertrack.run import pipeline
+    from markertrack.run.reading import attach_log
+    from markertrack.run.request import LogRequest, Request
     from markertrack.synthetic import make_walk, write_shoe_log
-    from markertrack.tracks import Status
     from markertrack.trial import Document, TrialFile, actions
     from markertrack.video import VideoReader, write_video
 
@@ -50,7 +53,7 @@ def prepare(cache: Path) -> None:
     video = repeated(cache / "seconds.mp4", 10)
     with VideoReader(video) as reader:
         assert set(np.diff(reader.keyframes)) == {FPS}
-    contents = pipeline.untracked_contents(pipeline.Request(video))
+    contents = pipeline.untracked_contents(Request(video))
     walk = make_walk(len(contents.tracks.time_s) / FPS, FPS, width=SIZE[0], height=SIZE[1])
     write_shoe_log(cache / "shoe.csv", walk, rate_hz=200.0)
     xy_px, status = walk.tracks.xy_px.copy(), walk.tracks.status.copy()
@@ -58,7 +61,7 @@ def prepare(cache: Path) -> None:
         hidden = np.abs(walk.tracks.time_s - event.time_s) < 0.08
         xy_px[hidden, -2:], status[hidden, -2:] = np.nan, Status.MISSING
     tracks = tracking.fill_gaps(replace(walk.tracks, xy_px=xy_px, status=status))
-    contents = replace(contents, tracks=tracks, logs=(pipeline.attach_log(pipeline.LogRequest(cache / "shoe.csv")),))
+    contents = replace(contents, tracks=tracks, logs=(attach_log(LogRequest(cache / "shoe.csv")),))
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         file = TrialFile.create(Path(scratch, "trial.mtrk"), Document(contents).analyse())
         first = file.document

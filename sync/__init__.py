@@ -7,34 +7,3 @@ from .alignment import LoadedSpans, Reference, align, clock_from_anchors, loaded
 from .model import ROLES, Alignment, Candidate, Channel, Clock, LogError, RateUnknown, Role, SensorLog, SkippedLines
 from .reading import LogPreview, describe_log, has_column, parse_number, preview_log, read_log, read_rows, with_roles
 from .recording import Labeller, Status, record, rejected_path, serial_ports
-
-__all__ = [
-    "ROLES",
-    "Alignment",
-    "Candidate",
-    "Channel",
-    "Clock",
-    "Labeller",
-    "LoadedSpans",
-    "LogError",
-    "LogPreview",
-    "RateUnknown",
-    "Reference",
-    "Role",
-    "SensorLog",
-    "SkippedLines",
-    "Status",
-    "align",
-    "clock_from_anchors",
-    "describe_log",
-    "has_column",
-    "loaded_spans",
-    "parse_number",
-    "preview_log",
-    "read_log",
-    "read_rows",
-    "record",
-    "rejected_path",
-    "serial_ports",
-    "with_roles",
-]

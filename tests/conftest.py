@@ -73,8 +73,8 @@ def demo_clicks(demo_walk):
 
 @pytest.fixture(scope="session")
 def _finished_run(tmp_path_factory, demo_inputs, demo_clicks):
-    from markertrack.pipeline import run
-    from markertrack.request import LogRequest, Request
+    from markertrack.run.pipeline import run
+    from markertrack.run.request import LogRequest, Request
 
     folder = tmp_path_factory.mktemp("run")
     run(
@@ -87,3 +87,16 @@ def _finished_run(tmp_path_factory, demo_inputs, demo_clicks):
 def trial_folder(tmp_path, _finished_run):
     """A fresh copy of what `run` wrote for walk.mp4 and shoe.csv, from clicks and the true offset."""
     return shutil.copytree(_finished_run, tmp_path / "trial")
+
+
+@pytest.fixture
+def trial(tmp_path):
+    """Twelve seconds of walking to the right at 60 frames a second, in the folder `walk`."""
+    from tests.trials import make_trial
+
+    return make_trial(tmp_path / "walk")
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"

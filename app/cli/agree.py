@@ -18,8 +18,8 @@ def agree(
     as_json: options.AsJson = False,
 ) -> None:
     """Compare two raters' labels of one video."""
-    from markertrack import agreement
     from markertrack.gait import load_scheme
+    from markertrack.results import agreement
     from markertrack.trial import TrialFile
 
     chosen = load_scheme(scheme) if scheme else None

@@ -2,14 +2,18 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from app.cli import options
 from app.cli.console import progress_bar, warn
+from markertrack.base.messages import as_flag
+from markertrack.errors import worded
+from markertrack.run.options import BatchOptions
 
 
+@options.taking(BatchOptions)
 def batch(
     source: Annotated[
         Path,
@@ -26,42 +30,22 @@ def batch(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers, over a shared disk.")
     ] = None,
-    marker: options.Marker = None,
-    color_space: options.ColorSpace = "hsv",
-    roi: options.Roi = None,
-    rename: options.Rename = None,
-    profile: options.Profile = None,
-    start: options.Start = None,
-    end: options.End = None,
-    capture_fps: options.CaptureFps = None,
-    side: options.Side = None,
-    scheme: options.Scheme = "shoe",
-    subject: options.Subject = "",
-    belt_speed: options.BeltSpeed = None,
-    thigh_length: options.ThighLength = None,
-    neutral: options.Neutral = None,
-    events: options.Events = None,
-    tier: options.Tier = None,
-    sensors: options.Sensors = None,
-    sensor_rate: options.SensorRate = None,
-    sensor_offset: options.SensorOffset = None,
-    sensor_drift_ppm: options.SensorDrift = None,
-    channel: options.Channel = None,
+    **flags: Any,
 ) -> None:
     """Run many videos. Run it again to do only what is missing or has changed."""
-    flags = {name: value for name, value in locals().items() if name not in ("source", "output")}
     from markertrack.batch import TABLE_NAME, Outcome, run_batch
 
     def tell(outcome: Outcome) -> None:
         name = f"{outcome.video} ({outcome.trial})"
         if outcome.status == "failed":
-            print(f"Failed: {name}: {outcome.message}", file=sys.stderr)
+            print(f"Failed: {name}: {worded(outcome.message, as_flag)}", file=sys.stderr)
         elif not outcome.up_to_date:
             figures = outcome.figures
             sync = f", sync {figures['sync_status']}" if figures["sync_status"] else ""
             to_review = figures["events_to_review"] + figures["gaps_to_review"]
             print(f"Done: {name}: strides {figures['strides']}, to review {to_review}{sync}", file=sys.stderr)
 
+    flags = options.given({**flags, "jobs": jobs, "scheduler": scheduler})
     try:
         with progress_bar() as progress:
             outcomes = run_batch(source, output, progress=progress, warn=warn, on_outcome=tell, **flags)

@@ -6,15 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from markertrack.progress import Progress, no_progress
+from markertrack.base.messages import all_worded, as_flag
+from markertrack.base.progress import Progress, no_progress
+from markertrack.errors import worded
 
 
 def warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    print(f"Warning: {worded(message, as_flag)}", file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(value, indent=1, allow_nan=False))
+    print(json.dumps(all_worded(value, as_flag), indent=1, allow_nan=False))
 
 
 def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

@@ -11,7 +11,7 @@ from app.cli.console import progress_bar, warn
 from markertrack.errors import InputError
 
 if TYPE_CHECKING:
-    from markertrack.siblings import sync
+    from markertrack.base.siblings import sync
     from markertrack.trial import Document
 
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gives the same result.")]
@@ -45,7 +45,7 @@ def read_source(path: Path, rate_hz: float | None, channel: list[str] | None) ->
 
 
 def read_log(path: Path, rate_hz: float | None, channel: list[str] | None) -> "sync.SensorLog":
-    from markertrack.detectors import sources
+    from markertrack.run import sources
 
     return sources.read_log(path, rate_hz, channel, warn)
 
@@ -64,8 +64,8 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
 def write_columns(columns: dict[str, Any], path: Path) -> None:
     import pandas as pd
 
-    from markertrack.export.csv_files import write_table
-    from markertrack.files import staged_file
+    from markertrack.base.files import staged_file
+    from markertrack.formats.csv_files import write_table
 
     with staged_file(path) as staged:
         write_table(pd.DataFrame(columns).round(6), staged)

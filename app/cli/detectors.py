@@ -139,7 +139,7 @@ def detect(
 ) -> None:
     """Tell the phase of every sample of a log or a trial."""
     from markertrack import detectors
-    from markertrack.detectors.sources import check_log_options
+    from markertrack.run.sources import check_log_options
 
     if (model is None) == (detector is None):
         raise InputError("Give either --model MODEL.json or --detector NAME.")
@@ -176,7 +176,7 @@ def _shared_options(
 
 
 def _print_evaluation(result: dict[str, Any]) -> None:
-    from markertrack.detectors.figure import split_in_words
+    from markertrack.detectors.learning.figure import split_in_words
 
     causal = result.get("causal")
     print(f"{result['detector']}, scheme {result['scheme']}, {split_in_words(result)}")

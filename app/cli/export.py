@@ -30,8 +30,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a data set, a report or another format."""
-    from markertrack import export as exports
-    from markertrack.batch import find_trials
+    from markertrack.batch import exporting, find_trials
     from markertrack.gait import load_scheme
     from markertrack.trial import TrialFile
 
@@ -39,7 +38,7 @@ def export(
     files = [TrialFile(path) for path in find_trials(trials, warn)]
     warnings: list[str] = []
     with progress_bar() as progress:
-        written = exports.export(
+        written = exporting.export(
             [(file.path, file.document) for file in files],
             output,
             format.lower(),

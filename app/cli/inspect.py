@@ -8,6 +8,7 @@ import typer
 
 from app.cli import options
 from app.cli.console import print_json, progress_bar, warn
+from markertrack.base.messages import all_worded, as_flag
 
 
 def inspect(
@@ -19,11 +20,11 @@ def inspect(
     channel: options.Channel = None,
 ) -> None:
     """Describe a video, a sensor log or a trial."""
-    from markertrack.inspection import describe
-    from markertrack.options import parse_pairs
+    from markertrack.run.inspection import describe
+    from markertrack.run.parsing import parse_pairs
 
     with progress_bar() as progress:
-        facts = describe(file, sensor_rate, parse_pairs(channel, "--channel", "COLUMN=ROLE"), progress)
+        facts = all_worded(describe(file, sensor_rate, parse_pairs(channel, "channel"), progress), as_flag)
     for warning in facts.get("warnings", ()):
         warn(warning)
     if as_json:

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from app.cli import agree, batch, detectors, export, inspect, networks, record, run, window
-from markertrack.errors import InputError
+from markertrack.base.messages import as_flag
+from markertrack.errors import InputError, text_of, worded
 from markertrack.version import __version__
 
 cli = typer.Typer(
@@ -52,5 +53,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         cli(arguments, prog_name="markertrack")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {worded(text_of(error), as_flag)}", file=sys.stderr)
         sys.exit(2)

@@ -42,7 +42,7 @@ def predict_angles(
 ) -> None:
     """Predict one leg's joint angles from the other's, beside linear regression."""
     from markertrack import detectors
-    from markertrack.detectors.sources import check_log_options
+    from markertrack.run.sources import check_log_options
 
     detectors.check_figure_path(figure)
     io.check_outputs([output, figure], [source, target])

@@ -14,7 +14,7 @@ from app.cli.console import warn
 from markertrack.errors import InputError
 
 if TYPE_CHECKING:
-    from markertrack.siblings import sync
+    from markertrack.base.siblings import sync
 
 _QUIET_S = 5.0  # between lines of status where they cannot be rewritten in place, and before silence is remarked on
 
@@ -37,7 +37,7 @@ def record(
     list_ports: Annotated[bool, typer.Option("--list", help="List the serial ports.")] = False,
 ) -> None:
     """Record a log from a serial port. Each row gets the computer's time."""
-    from markertrack.siblings import sync
+    from markertrack.base.siblings import sync
 
     if list_ports or (port is None and output is None):
         ports = [f"{found.name}\t{found.description}".strip() for found in sync.serial_ports()]

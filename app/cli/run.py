@@ -1,61 +1,42 @@
 """`markertrack run`: the whole job on one recording."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from app.cli import options
 from app.cli.console import progress_bar, warn
+from markertrack.run.options import RunOptions
 
 if TYPE_CHECKING:
-    from markertrack.request import Request
+    from markertrack.run.request import Request
 
 
+@options.taking(RunOptions)
 def run(
     output: options.Output,
     input: Annotated[
         Path | None, typer.Argument(metavar="INPUT", help="A video, or a table of tracks.", show_default=False)
     ] = None,
-    marker: options.Marker = None,
-    color_space: options.ColorSpace = "hsv",
-    roi: options.Roi = None,
-    rename: options.Rename = None,
-    profile: options.Profile = None,
-    save_profile: options.SaveProfile = None,
-    start: options.Start = None,
-    end: options.End = None,
-    capture_fps: options.CaptureFps = None,
-    side: options.Side = None,
-    scheme: options.Scheme = "shoe",
-    subject: options.Subject = "",
-    belt_speed: options.BeltSpeed = None,
-    thigh_length: options.ThighLength = None,
-    neutral: options.Neutral = None,
-    events: options.Events = None,
-    tier: options.Tier = None,
-    sensors: options.Sensors = None,
-    sensor_rate: options.SensorRate = None,
-    sensor_offset: options.SensorOffset = None,
-    sensor_drift_ppm: options.SensorDrift = None,
-    channel: options.Channel = None,
+    **flags: Any,
 ) -> None:
     """Track and label one walk, and align its logs."""
-    flags = {name: value for name, value in locals().items() if name != "output"}
-    from markertrack.options import request_from
+    from markertrack.run.parsing import request_from
 
-    run_and_report(request_from(**flags), output)
+    run_and_report(request_from(input, **options.given(flags)), output)
 
 
 def run_and_report(request: "Request", folder: Path) -> None:
-    from markertrack import pipeline
+    from markertrack.results.summary import warnings_of
+    from markertrack.run import pipeline
     from markertrack.trial import review_items
 
     with progress_bar() as progress:
         file = pipeline.run(request, folder, progress)
     document = file.document
-    for warning in pipeline.warnings_of(document):
-        warn(warning)
+    for warning in warnings_of(document):
+        warn(warning.text)
     to_review = sum(not item.done for item in review_items(document))
     print(f"Strides: {len(document.strides)}, {document.side} leg")
     print(f"To review: {to_review}" + (f'  (markertrack open "{file.path}")' if to_review else ""))

@@ -3,20 +3,3 @@
 from markertrack.api.detecting import Model, classify_patterns, detect, evaluate, load_model, predict_angles, train
 from markertrack.api.processing import agree, export_trials, inspect, process, process_batch
 from markertrack.api.trial import Trial, open_trial
-
-__all__ = [
-    "Model",
-    "Trial",
-    "agree",
-    "classify_patterns",
-    "detect",
-    "evaluate",
-    "export_trials",
-    "inspect",
-    "load_model",
-    "open_trial",
-    "predict_angles",
-    "process",
-    "process_batch",
-    "train",
-]

@@ -8,11 +8,12 @@ import pandas as pd
 
 from markertrack import detectors
 from markertrack.api.trial import Trial, TrialLike, Trials, document_of, opened, scheme_or_none, warn_caller
-from markertrack.detectors.sources import check_log_options, read_log
-from markertrack.errors import InputError
-from markertrack.options import Pairs, PathLike
-from markertrack.siblings import sync
-from markertrack.tracks import Side
+from markertrack.base.messages import all_worded
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side
+from markertrack.errors import InputError, as_keyword
+from markertrack.run.options import Pairs, PathLike
+from markertrack.run.sources import check_log_options, read_log
 from markertrack.trial import Document, names_a_trial
 
 
@@ -86,7 +87,7 @@ def evaluate(
     if figure:
         detectors.draw_evaluation(result, figure)
     warn_caller(result["warnings"])
-    return result
+    return dict(all_worded(result, as_keyword))
 
 
 def detect(
@@ -178,7 +179,7 @@ def classify_patterns(
     if figure:
         detectors.draw_patterns(result, figure)
     warn_caller(result["warnings"])
-    return result
+    return dict(all_worded(result, as_keyword))
 
 
 def _fitting_options(

@@ -2,26 +2,33 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from markertrack import agreement, pipeline
 from markertrack.api.trial import Trial, TrialLike, Trials, document_of, opened, scheme_or_none, warn_caller
+from markertrack.base.messages import all_worded
+from markertrack.base.progress import Progress, no_progress
 from markertrack.batch import TABLE_NAME, run_batch
-from markertrack.export import export
-from markertrack.inspection import describe
-from markertrack.options import PathLike, request_from
-from markertrack.progress import Progress, no_progress
+from markertrack.batch.exporting import export
+from markertrack.errors import as_keyword
+from markertrack.results import agreement
+from markertrack.results.summary import warnings_of
+from markertrack.run import pipeline
+from markertrack.run.inspection import describe
+from markertrack.run.options import BatchOptions, PathLike, RunOptions
+from markertrack.run.parsing import request_from
 
 
-def process(input: PathLike | None, output: PathLike, *, progress: Progress | None = None, **options: Any) -> Trial:
+def process(
+    input: PathLike | None, output: PathLike, *, progress: Progress | None = None, **options: Unpack[RunOptions]
+) -> Trial:
     """Do what `markertrack run INPUT -o OUTPUT` does. Each option is the flag of that name, as in `belt_speed=1.2`.
 
     `progress(stage, share_done)` is called as the work goes on, and may raise to stop it.
     """
     file = pipeline.run(request_from(input, **options), Path(output), progress or no_progress)
-    warn_caller(pipeline.warnings_of(file.document))
+    warn_caller(warning.text for warning in warnings_of(file.document))
     return Trial(file.path)
 
 
@@ -32,7 +39,7 @@ def process_batch(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[BatchOptions],
 ) -> pd.DataFrame:
     """Run a folder or a list of videos with the options of `process`, and return batch.csv. Look at its `status`."""
     heard: list[str] = []
@@ -81,4 +88,4 @@ def inspect(
     path: PathLike, *, sensor_rate: float | None = None, channel: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
     """Describe a video, a log or a trial. The result is what `markertrack inspect --json` prints."""
-    return describe(Path(path), sensor_rate, channel)
+    return dict(all_worded(describe(Path(path), sensor_rate, channel), as_keyword))

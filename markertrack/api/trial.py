@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from markertrack.batch import find_trials
-from markertrack.errors import InputError
-from markertrack.export import tables
-from markertrack.export.summary import summary_of
+from markertrack.errors import InputError, as_keyword, worded
 from markertrack.gait import Scheme, load_scheme
-from markertrack.options import PathLike
+from markertrack.results import tables
+from markertrack.results.summary import summary_of
+from markertrack.run.options import PathLike
 from markertrack.trial import Document, TrialFile
 
 
@@ -88,4 +88,4 @@ def scheme_or_none(scheme: PathLike | None) -> Scheme | None:
 
 def warn_caller(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(worded(message, as_keyword), stacklevel=3)

@@ -3,5 +3,3 @@
 from markertrack.batch.jobs import Outcome
 from markertrack.batch.running import run_batch
 from markertrack.batch.table import TABLE_NAME, find_trials
-
-__all__ = ["TABLE_NAME", "Outcome", "find_trials", "run_batch"]

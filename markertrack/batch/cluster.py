@@ -8,10 +8,10 @@ from typing import Any
 
 import msgspec
 
+from markertrack.base.extras import require
 from markertrack.batch.jobs import Job, Reply
 from markertrack.batch.processes import News, Worker
 from markertrack.errors import InputError
-from markertrack.extras import require
 
 _CONNECT_WITHIN_S = 30
 _LOOK_EVERY_S = 0.2
@@ -19,7 +19,7 @@ _LOOK_EVERY_S = 0.2
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
-    require("distributed", "--scheduler")
+    require("distributed", "⟦scheduler⟧")
     import distributed
 
     connect: Callable[..., Any] = distributed.Client

@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 import msgspec
 from msgspec import Struct
 
+from markertrack.base.files import staged_file
 from markertrack.batch.jobs import Entry
 from markertrack.errors import InputError
-from markertrack.export.naming import free_name, safe_name
-from markertrack.files import staged_file
+from markertrack.results.naming import free_name, safe_name
 from markertrack.trial import TrialFile
 from markertrack.video import fingerprint
 

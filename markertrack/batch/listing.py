@@ -10,21 +10,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from markertrack.base.siblings import sync
 from markertrack.batch.jobs import Entry
 from markertrack.batch.scanning import LOG_SUFFIXES, logs_by_name, paired
-from markertrack.errors import InputError
+from markertrack.errors import InputError, text_of
 from markertrack.gait import BUILT_IN_SCHEMES
-from markertrack.siblings import sync
+from markertrack.run.options import BatchOptions, flags_of
+from markertrack.run.parsing import PER_LOG
 
 MAX_BYTES = 5_000_000
-_NUMBERS = ("start", "end", "capture_fps", "belt_speed", "thigh_length")
-_NUMBERS_PER_LOG = ("sensor_rate", "sensor_offset", "sensor_drift_ppm")
-_REPEATED = ("sensors", "marker", "rename", "channel", *_NUMBERS_PER_LOG)
-_COLUMNS = (
-    *("video", "name", "subject", "side", "scheme", "color_space", "roi", "neutral", "profile", "events", "tier"),
-    *_NUMBERS,
-    *_REPEATED,
-)
+_FLAGS = flags_of(BatchOptions)
+_REPEATED = [name for name, flag in _FLAGS.items() if flag.repeats]
+_COLUMNS = ("video", "name", *_FLAGS)
 _OTHER_NAMES = {
     **dict.fromkeys(("input", "videos", "video_file", "video_path"), "video"),
     **dict.fromkeys(("log", "logs", "log_file", "log_path", "sensor", "sensor_log"), "sensors"),
@@ -123,7 +120,7 @@ def _entry(folder: Path, columns: list[str], row: list[str]) -> Entry:
             elif column not in ("video", "name"):
                 options[column] = _value(folder, column, cell)
     except InputError as error:
-        return Entry(video, label, options, name, str(error))
+        return Entry(video, label, options, name, text_of(error))
     return Entry(video, label, options, name)
 
 
@@ -139,11 +136,11 @@ def _values(folder: Path, column: str, cell: str) -> list[Any]:
 def _value(folder: Path, column: str, text: str) -> Any:
     if column == "scheme" and text.lower() in BUILT_IN_SCHEMES:
         return text.lower()
-    if column in ("sensors", "profile", "events", "scheme"):
+    if _FLAGS[column].typed_as is Path or column == "scheme":
         return str(_path(folder, text))
-    if column not in (*_NUMBERS, *_NUMBERS_PER_LOG):
+    if _FLAGS[column].typed_as is not float and column not in PER_LOG:
         return text
-    if column in _NUMBERS_PER_LOG and text.lower() == "auto":
+    if column in PER_LOG and text.lower() == "auto":
         return "auto"
     # No belt runs at a thousand metres a second, but a log's rate or clock may well be in the thousands.
     if column not in ("belt_speed", "thigh_length") and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):

@@ -52,7 +52,7 @@ class Worker:
         try:
             process = self._running()
         except OSError as error:
-            return Reply(fault=f"No worker could be started for {job.video}: {error}. Try fewer --jobs.")
+            return Reply(fault=f"No worker could be started for {job.video}: {error}. Try fewer ⟦jobs⟧.")
         assert process.stdin and process.stdout
         with suppress(OSError, ValueError):
             process.stdin.write(json.dumps(msgspec.to_builtins(job)).encode() + b"\n")

@@ -10,8 +10,8 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from markertrack.base.files import staged_file
 from markertrack.errors import InputError
-from markertrack.files import staged_file
 from markertrack.gait import BUILT_IN_SCHEMES
 from markertrack.trial import TRIAL_NAME, database
 

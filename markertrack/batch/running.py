@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from markertrack import tracking
+from markertrack.base.progress import Progress, no_progress
 from markertrack.batch import cluster, receipts
 from markertrack.batch.folders import assign_folders, content_of, sole_batch
 from markertrack.batch.jobs import Entry, Job, Outcome, Reply
@@ -19,12 +20,11 @@ from markertrack.batch.scanning import scan_folder
 from markertrack.batch.table import TABLE_NAME, refuse_foreign_table, write_table
 from markertrack.errors import InputError
 from markertrack.gait import BUILT_IN_SCHEMES, load_scheme
-from markertrack.inspection import VIDEO_SUFFIXES
-from markertrack.options import request_from
-from markertrack.progress import Progress, no_progress
+from markertrack.run.parsing import PER_LOG, request_from
+from markertrack.video import VIDEO_SUFFIXES
 from markertrack.video.container import file_identity
 
-_OF_LOGS = ("sensor_rate", "sensor_offset", "sensor_drift_ppm", "channel")
+_OF_LOGS = (*PER_LOG, "channel")
 _DEFAULTS = {"scheme": "shoe", "color_space": "hsv"}
 _TABLE_EVERY_S = 1.0
 
@@ -46,7 +46,7 @@ def run_batch(
     """
     source, folder = Path(source), Path(folder).absolute()
     if jobs is not None and (jobs < 1 or scheduler is not None):
-        raise InputError("--jobs must be at least 1, and does not go with --scheduler, whose workers set the pace.")
+        raise InputError("⟦jobs⟧ must be at least 1, and does not go with ⟦scheduler⟧, whose workers set the pace.")
     shared = _shared_options(options)
     if not os.path.exists(source):
         raise InputError(f"{source} does not exist. Give a folder of videos, or a list of them.")
@@ -78,9 +78,9 @@ def _shared_options(options: dict[str, Any]) -> dict[str, Any]:
     """Checked once, so that a mistake is one message and not a failure for each video; then made plain JSON."""
     if options.get("save_profile"):
         raise InputError(
-            "Each video would replace the profile of the last. Save one with run, and give it as --profile."
+            "Each video would replace the profile of the last. Save one with run, and give it as ⟦profile⟧."
         )
-    per_log = (value for value in map(options.get, _OF_LOGS[:3]) if isinstance(value, list | tuple))
+    per_log = (value for value in map(options.get, PER_LOG) if isinstance(value, list | tuple))
     stand_ins = ["log"] * max([1, *map(len, per_log)])
     request = request_from(None, **{**options, "sensors": options.get("sensors") or stand_ins})
     load_scheme(request.scheme)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from markertrack.batch.jobs import Entry
 from markertrack.errors import InputError
-from markertrack.export.naming import OVERLAY_SUFFIX
-from markertrack.inspection import VIDEO_SUFFIXES
+from markertrack.results.naming import OVERLAY_SUFFIX
+from markertrack.video import VIDEO_SUFFIXES
 
 LOG_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".txt", ".log", ".dat", ".jsonl")  # the likeliest first
 

@@ -7,12 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from markertrack.base.files import staged_file
+from markertrack.base.messages import all_worded, as_flag
+from markertrack.base.siblings import sync
 from markertrack.batch.jobs import Outcome
 from markertrack.errors import InputError
-from markertrack.export.csv_files import as_text
-from markertrack.export.overview import OVERVIEW_COLUMNS
-from markertrack.files import staged_file
-from markertrack.siblings import sync
+from markertrack.formats.csv_files import as_text
+from markertrack.results.overview import OVERVIEW_COLUMNS
 from markertrack.trial import TRIAL_NAME
 
 TABLE_NAME = "batch.csv"
@@ -38,7 +39,7 @@ def write_table(outcomes: Sequence[Outcome], folder: Path) -> None:
                 *(getattr(outcome, name) for name in _OWN_COLUMNS),
                 *map(outcome.figures.get, OVERVIEW_COLUMNS),
             ]
-            writer.writerow(map(as_text, cells))
+            writer.writerow(map(as_text, all_worded(cells, as_flag)))
 
 
 def find_trials(paths: Iterable[Path], warn: Callable[[str], None]) -> list[Path]:

@@ -14,17 +14,17 @@ from typing import Any
 import cv2
 import msgspec
 
-from markertrack import pipeline
+from markertrack.base.files import staged_folder
+from markertrack.base.progress import Progress
 from markertrack.batch import receipts
 from markertrack.batch.folders import REGISTER_NAME
 from markertrack.batch.jobs import Job, Reply
-from markertrack.errors import Cancelled, InputError
-from markertrack.export import csv_files
-from markertrack.export.overview import overview
-from markertrack.export.summary import summary_of
-from markertrack.files import staged_folder
-from markertrack.options import request_from
-from markertrack.progress import Progress
+from markertrack.errors import Cancelled, InputError, text_of
+from markertrack.formats import csv_files
+from markertrack.results.overview import overview
+from markertrack.results.summary import summary_of
+from markertrack.run import pipeline
+from markertrack.run.parsing import request_from
 from markertrack.trial import TrialFile
 from markertrack.version import __version__
 from markertrack.video import limit_decoding_threads
@@ -78,11 +78,11 @@ def _reply(job: Job, progress: Progress) -> Reply:
     try:
         return Reply(_run(job, progress))
     except InputError as error:
-        return Reply(fault=str(error))
+        return Reply(fault=text_of(error))
     except Cancelled:
         return Reply(fault="The batch was stopped.")
     except MemoryError:
-        return Reply(fault=f"There was not enough memory for {job.video}. Run the batch again with fewer --jobs.")
+        return Reply(fault=f"There was not enough memory for {job.video}. Run the batch again with fewer ⟦jobs⟧.")
     except Exception as error:
         traceback.print_exc()
         return Reply(fault=f"MarkerTrack failed on {job.video} ({type(error).__name__}: {error}). Please report this.")

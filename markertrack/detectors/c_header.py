@@ -7,11 +7,11 @@ from string import Template
 
 import numpy as np
 
+from markertrack.base.files import staged_file
 from markertrack.detectors.inputs import Input
+from markertrack.detectors.methods.state_machine import Thresholds
 from markertrack.detectors.model import Model
-from markertrack.detectors.state_machine import Thresholds
 from markertrack.errors import InputError
-from markertrack.files import staged_file
 
 _HEADER = Template("""\
 /* Gait phases by the state machine of Pinkam and Nilkhamhang, with thresholds fitted by MarkerTrack.

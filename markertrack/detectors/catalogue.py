@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from markertrack.detectors import foot_switch, fuzzy_angles, fuzzy_pressure, lvq, sequence, state_machine
 from markertrack.detectors.interface import Detector
+from markertrack.detectors.methods import foot_switch, fuzzy_angles, fuzzy_pressure, lvq, sequence, state_machine
 from markertrack.errors import InputError
 
 DETECTORS: Mapping[str, Detector] = {
@@ -30,6 +30,6 @@ AnyParameters = (
 
 def detector_named(name: str) -> Detector:
     if name not in DETECTORS:
-        hint = " Give a model's file to --model, or in Python to load_model." if str(name).endswith(".json") else ""
+        hint = " Give a model's file to ⟦model⟧." if str(name).endswith(".json") else ""
         raise InputError(f"There is no detector called {name!r}. Choose one of {', '.join(DETECTORS)}.{hint}")
     return DETECTORS[name]

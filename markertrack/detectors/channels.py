@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from markertrack.arrays import Bools, Floats
+from markertrack.base.arrays import Bools, Floats
 from markertrack.detectors.inputs import Input, listed
 from markertrack.detectors.recording import Recording
 from markertrack.errors import InputError
@@ -35,7 +35,7 @@ def missing(recording: Recording, what: str, role: str) -> InputError:
     has = listed([f"{channel.name} ({channel.role})" for channel in recording.channels])
     return InputError(
         f"{recording.origin} has no channel for {what}, which this detector needs; it has {has}. "
-        f"Name one with --channel COLUMN={role} (for a trial, in `run`), or use the detector `sequence`, which takes "
+        f"Name one with ⟦channel=COLUMN={role}⟧ when the log is read, or use the detector `sequence`, which takes "
         "any channels."
     )
 

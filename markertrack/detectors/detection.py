@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from markertrack import gait
-from markertrack.arrays import Floats, Ints
+from markertrack.base.arrays import Floats, Ints
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side
 from markertrack.detectors.catalogue import DETECTORS, detector_named
-from markertrack.detectors.examples import SchemeChoice, as_scheme, same_phases, scheme_for
 from markertrack.detectors.inputs import InputReader, find_columns, listed
 from markertrack.detectors.interface import Detector
+from markertrack.detectors.learning.examples import SchemeChoice, as_scheme, same_phases, scheme_for
+from markertrack.detectors.learning.scores import order_violations, percent, phase_steps
+from markertrack.detectors.learning.training import with_ranges
 from markertrack.detectors.model import Model, Training
 from markertrack.detectors.recording import Recording, labels_of, log_recording, origins_of, recording_of
 from markertrack.detectors.running import inputs_of, run_model
-from markertrack.detectors.scores import order_violations, percent, phase_steps
-from markertrack.detectors.training import with_ranges
 from markertrack.errors import InputError
 from markertrack.gait.model import Scheme
-from markertrack.siblings import sync
-from markertrack.tracks import Side
 from markertrack.trial import Document
 
 _LEAST_CONFIDENCE = 0.8
@@ -94,7 +94,7 @@ def detect(
                 detector, log_recording(normal[1], normal[0], document.side if document else side), chosen
             )
     elif normal:
-        raise InputError("A model has its own thresholds. Leave out --normal, or name a detector in the model's place.")
+        raise InputError("A model has its own thresholds. Leave out ⟦normal⟧, or name a detector in the model's place.")
     else:
         detector, chosen = DETECTORS[model.detector], model.scheme
         check_scheme(model, document, scheme, origin)
@@ -109,7 +109,7 @@ def detect(
     if isinstance(source, Document):
         recording = recording_of(source, origin, check, angles=detector.reads_angles, log=log)
     elif log is not None:
-        raise InputError(f"{origin} is a log, and --log chooses among a trial's logs. Leave it out.")
+        raise InputError(f"{origin} is a log, and ⟦log⟧ chooses among a trial's logs. Leave it out.")
     else:
         recording = log_recording(source, origin, side)
     fitted = _calibrated(detector, recording, chosen) if isinstance(model, str) else model
@@ -123,7 +123,7 @@ def detect(
     if isinstance(model, str) and detector.name == "fuzzy-pressure":
         warnings.append(
             "The thresholds come from this log's own range, which hides a sensor that never loads or never unloads. "
-            "To judge abnormality, take them from a normal walk in the same shoe (--normal)."
+            "To judge abnormality, take them from a normal walk in the same shoe (⟦normal⟧)."
         )
     if "confidence" in output.curves and np.nanmean(output.curves["confidence"]) < _LEAST_CONFIDENCE:
         warnings.append(
@@ -132,7 +132,7 @@ def detect(
         )
     sides = {channel.side for channel in recording.channels} - {None}
     if len(sides) > 1 and recording.side is None and fitted.side:
-        warnings.append(f"{origin} holds both legs; these are the {fitted.side} leg's phases. --side chooses.")
+        warnings.append(f"{origin} holds both legs; these are the {fitted.side} leg's phases. ⟦side⟧ chooses.")
     truth = None
     if document and not gait.missing_kinds(document.labelling, chosen):
         truth = labels_of(document, chosen, part_strides=True).phase_at(recording.time_s)
@@ -144,7 +144,7 @@ def check_scheme(model: Model, document: Document | None, choice: SchemeChoice, 
         if not same_phases(wanted := as_scheme(choice), model.scheme):
             raise InputError(
                 f"The model tells the phases of the scheme '{model.scheme.name}', not those of '{wanted.name}'. "
-                "Train one for that scheme, or leave out --scheme."
+                "Train one for that scheme, or leave out ⟦scheme⟧."
             )
     elif document:
         own = document.settings.scheme
@@ -152,7 +152,7 @@ def check_scheme(model: Model, document: Document | None, choice: SchemeChoice, 
             raise InputError(
                 f"{origin} is labelled in the scheme '{own.name}', but the model is from another scheme, "
                 f"'{model.scheme.name}'. Train one for '{own.name}', or view the trial in the model's scheme "
-                f"(--scheme {model.scheme.name})."
+                f"(⟦scheme={model.scheme.name}⟧)."
             )
 
 
@@ -180,7 +180,7 @@ def _untrained(name: str) -> Detector:
     if detector.needs_training:
         ready = ", ".join(each.name for each in DETECTORS.values() if not each.needs_training)
         raise InputError(
-            f"{name} has to learn from labels first. Make a model with `markertrack train` and give it with --model, "
+            f"{name} has to learn from labels first. Make a model with `markertrack train` and give it with ⟦model⟧, "
             f"or use a detector that needs none: {ready}."
         )
     return detector

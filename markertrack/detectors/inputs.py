@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from msgspec import Meta, Struct
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 from markertrack.errors import InputError
 
 Number = Annotated[float, Meta(ge=-1e30, le=1e30)]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import Struct
 
-from markertrack.arrays import Floats, Ints
+from markertrack.base.arrays import Floats, Ints
+from markertrack.base.progress import Progress
 from markertrack.detectors.inputs import Input
 from markertrack.detectors.recording import Labels, Recording
 from markertrack.errors import InputError
 from markertrack.gait import load_scheme
 from markertrack.gait.model import Scheme
-from markertrack.progress import Progress
 
 
 class Output(NamedTuple):
@@ -87,7 +87,7 @@ class Detector:
         if not self.live:
             raise InputError(
                 f"{self.name} needs each stride's end before it can tell a phase, so it cannot run live or with "
-                "--causal. Use another detector, such as sequence."
+                "⟦causal⟧. Use another detector, such as sequence."
             )
 
     def phase_map(self, scheme: Scheme) -> Ints | None:

@@ -8,15 +8,15 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from markertrack.arrays import Ints
+from markertrack.base.arrays import Ints
+from markertrack.base.files import staged_file
+from markertrack.base.tracks import Side
 from markertrack.detectors.catalogue import DETECTORS, AnyParameters
 from markertrack.detectors.inputs import Input, Number, Text
 from markertrack.detectors.interface import Parameters
 from markertrack.errors import InputError
-from markertrack.files import staged_file
 from markertrack.gait import scheme_from_toml, scheme_to_toml
 from markertrack.gait.model import Scheme
-from markertrack.tracks import Side
 from markertrack.version import __version__
 
 FORMAT, VERSION = "markertrack-model", 1

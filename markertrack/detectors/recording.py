@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from markertrack import gait
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side
 from markertrack.errors import InputError
 from markertrack.gait.model import Scheme
-from markertrack.siblings import sync
-from markertrack.tracks import Side
 from markertrack.trial import Document, SyncedLog
 
 CYCLE_COLUMN = "cycle_pct"
@@ -91,7 +91,7 @@ def labels_of(document: Document, scheme: Scheme, *, part_strides: bool = False)
 
 def log_recording(log: sync.SensorLog, origin: str, side: Side | None = None) -> Recording:
     if side not in (None, "left", "right"):
-        raise InputError(f"--side is {side!r}. Give left or right.")
+        raise InputError(f"⟦side⟧ is {side!r}. Give left or right.")
     return Recording(origin, log.time_s, log.values, log.channels, side, log.time_s)
 
 
@@ -112,7 +112,7 @@ def synced_recording(document: Document, synced: SyncedLog, origin: str) -> Reco
     if not known.any():
         raise InputError(
             f"{origin}: the log {synced.name} is not synchronised with the labels (its status is "
-            f"'{synced.alignment.status}'). Align it in the window, or run again with --sensor-offset."
+            f"'{synced.alignment.status}'). Align it with ⟦sensor_offset⟧."
         )
     recording = log_recording(synced.log, f"{origin} ({synced.name})", document.side)
     return replace(recording, time_s=synced.time_s).rows(known)
@@ -134,7 +134,7 @@ def recording_of(
             return found
         except InputError as refusal:
             refusals.append(refusal)
-    raise refusals[0] if refusals else InputError(f"{origin} has no sensor log. Add one with `run --sensors LOG`.")
+    raise refusals[0] if refusals else InputError(f"{origin} has no sensor log. Add one with ⟦sensors⟧.")
 
 
 def origins_of(documents: list[Document]) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from markertrack.arrays import Floats, Ints
+from markertrack.base.arrays import Floats, Ints
 from markertrack.detectors.catalogue import DETECTORS
 from markertrack.detectors.inputs import LONGEST_GAP_S, InputReader
 from markertrack.detectors.interface import Output, Runner

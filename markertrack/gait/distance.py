@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from markertrack.arrays import Floats
-from markertrack.gait.leg import marker_points
+from markertrack.base.arrays import Floats
+from markertrack.base.tracks import Tracks
+from markertrack.gait.angles.leg import marker_points
 from markertrack.gait.sequence import usual
 from markertrack.gait.signals import Points, Windows, at, first_known, median
-from markertrack.tracks import Tracks
 
 _STEADY_BELT = 0.08  # a belt measured within this share of its median is taken to run at it
 _LEAST_BELT_SHARE = 0.2  # of the walker's speed; a floor that moves less is no belt

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
 from markertrack.gait.labelling import END, Labelling
 from markertrack.gait.model import EVENT_KINDS, STANCE_KINDS, Phase, Scheme
 from markertrack.gait.sequence import CONTACT, TOE_OFF

@@ -6,7 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
 from markertrack.gait.model import EVENT_KINDS, Blank, BlankReason, Event, Stride
 from markertrack.gait.sequence import CONTACT, TOE_OFF, link
 from markertrack.gait.spans import merged, outside, overlaps

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from markertrack.arrays import Floats
-from markertrack.tracks import Side
+from markertrack.base.arrays import Floats
+from markertrack.base.messages import Notice
+from markertrack.base.tracks import Side
 
 EVENT_KINDS = (
     "initial_contact",
@@ -55,7 +56,7 @@ class Proposal:
     events: tuple[Event, ...] = ()  # in time order
     blanks: tuple[Blank, ...] = ()  # in time order
     facts: Mapping[str, Any] = field(default_factory=dict)  # JSON values for the summary: conventions, belt, offsets
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 class SchemePhase(NamedTuple):

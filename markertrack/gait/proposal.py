@@ -4,20 +4,21 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from markertrack.arrays import Bools, Floats
-from markertrack.gait.angles import measure_angles, per_frame, zeroed
-from markertrack.gait.contacts import Levels
-from markertrack.gait.facts import facts_of, warnings_of
-from markertrack.gait.flags import Sight, cue_flags, rhythm_flags
-from markertrack.gait.inner_events import Found, stance_events, swing_events
-from markertrack.gait.leg import Leg, measure_leg
+from markertrack.base.arrays import Bools, Floats
+from markertrack.base.messages import Notice
+from markertrack.base.tracks import Tracks
+from markertrack.gait.angles.joints import measure_angles, per_frame, zeroed
+from markertrack.gait.angles.leg import Leg, measure_leg
+from markertrack.gait.angles.motion import smooth
+from markertrack.gait.events.contacts import Levels
+from markertrack.gait.events.facts import facts_of, warnings_of
+from markertrack.gait.events.flags import Sight, cue_flags, rhythm_flags
+from markertrack.gait.events.inner_events import Found, stance_events, swing_events
+from markertrack.gait.events.steps import Steps, find_steps
+from markertrack.gait.events.swings import foot_known
 from markertrack.gait.model import EVENT_KINDS, JOINTS, Blank, Event, Proposal
-from markertrack.gait.motion import smooth
 from markertrack.gait.signals import first_known
 from markertrack.gait.spans import merged, outside, runs
-from markertrack.gait.steps import Steps, find_steps
-from markertrack.gait.swings import foot_known
-from markertrack.tracks import Tracks
 
 
 def propose(tracks: Tracks, *, neutral_s: tuple[float, float] | None = None) -> Proposal:
@@ -41,7 +42,9 @@ def _nothing(time_s: Floats) -> Proposal:
         "right",
         {joint: np.full(len(time_s), np.nan) for joint in JOINTS},
         blanks=(Blank(float(time_s[0]), _end_s(time_s), "tracking_gap"),) if len(time_s) > 1 else (),
-        warnings=("The hip, knee and ankle are never tracked together, so there are no angles or events.",),
+        warnings=(
+            Notice("no_leg", "The hip, knee and ankle are never tracked together, so there are no angles or events."),
+        ),
     )
 
 

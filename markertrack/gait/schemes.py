@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from markertrack.bundled import RESOURCES
+from markertrack.base.bundled import RESOURCES
 from markertrack.errors import InputError
 from markertrack.gait.model import EVENT_KINDS, STANCE_KINDS, Scheme, SchemePhase
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
 from markertrack.gait.model import EVENT_KINDS
 from markertrack.gait.spans import containing, overlaps
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
 
 Points = NDArray[np.complex128]
 Values = TypeVar("Values", Floats, Points)
@@ -17,36 +17,22 @@ UNKNOWN = complex(np.nan, np.nan)
 
 def cubic(wanted: Floats, known: Floats, values: Points) -> Points:
     """A smooth curve through at least two points, continued straight at both ends."""
-    slope = np.gradient(values, known)
-    inside = np.clip(wanted, known[0], known[-1])
-    row = np.minimum(np.searchsorted(known, inside, side="right") - 1, len(known) - 2)
-    width = np.diff(known)
-    chord = np.diff(values) / width
-    square, cube = (3 * chord - 2 * slope[:-1] - slope[1:]) / width, (slope[:-1] + slope[1:] - 2 * chord) / width**2
-    since = inside - known[row]
-    curve: Points = values[row] + since * (slope[row] + since * (square[row] + since * cube[row]))
-    beyond = np.flatnonzero(wanted != inside)
-    curve[beyond] += (wanted - inside)[beyond] * np.where(wanted[beyond] < known[0], slope[0], slope[-1])
-    return curve
+    from scipy.interpolate import CubicHermiteSpline
+
+    slope, inside = np.gradient(values, known), np.clip(wanted, known[0], known[-1])
+    beyond = (wanted - inside) * np.where(wanted < known[0], slope[0], slope[-1])
+    return np.asarray(CubicHermiteSpline(known, values, slope)(inside) + beyond)
 
 
 def low_pass(values: Points, period: float) -> Points:
     """A second-order Butterworth filter run both ways, which halves a wave of `period` samples."""
-    reach = int(np.ceil(1.5 * period))
-    response = 1 / (1 + (np.fft.rfftfreq(4 * reach) * period) ** 4)
-    kernel = np.roll(np.fft.irfft(response), reach)[: 2 * reach + 1]
-    kernel /= kernel.sum()
-    padded = np.pad(values, reach, mode="edge")
-    return np.convolve(padded.real, kernel, "valid") + 1j * np.convolve(padded.imag, kernel, "valid")
+    from scipy.ndimage import convolve1d
+    from scipy.signal import firwin2
 
-
-def running(extreme: np.ufunc, values: Floats, reach: int) -> Floats:
-    """np.fmin or np.fmax over each value and `reach` others on either side."""
-    result, width = np.pad(values, reach, constant_values=np.nan), 1
-    while width < 2 * reach + 1:
-        shift = min(width, 2 * reach + 1 - width)
-        result, width = extreme(result[:-shift], result[shift:]), width + shift
-    return result
+    # From the analogue filter's gain: `butter` bends it near the sampling rate, which moves contacts by a millisecond.
+    waves = np.linspace(0, 0.5, 129)
+    kernel = firwin2(2 * int(np.ceil(1.5 * period)) + 1, waves, 1 / (1 + (waves * period) ** 4), window=None, fs=1)
+    return np.asarray(convolve1d(values, kernel / kernel.sum(), mode="nearest"))
 
 
 def at(values: Values, places: Floats) -> Values:

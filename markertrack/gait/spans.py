@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
 
 
 def merged(spans: Iterable[tuple[float, float]]) -> Floats:

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.messages import Notice
+from markertrack.base.tracks import Tracks
 from markertrack.gait.distance import stride_lengths_m
 from markertrack.gait.intervals import boundaries, missing_kinds
 from markertrack.gait.labelling import END, Labelling
 from markertrack.gait.model import JOINTS, Proposal, Scheme
 from markertrack.gait.sequence import CONTACT, TOE_OFF
-from markertrack.tracks import Tracks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +62,7 @@ def stride_table(
     return pd.DataFrame(columns)
 
 
-def summarise(table: "pd.DataFrame") -> tuple[dict[str, Any], tuple[str, ...]]:
+def summarise(table: "pd.DataFrame") -> tuple[dict[str, Any], tuple[Notice, ...]]:
     """Counts, then the mean, spread and count of each measured column, as JSON values; and any warnings."""
     summary: dict[str, Any] = {
         "strides": len(table),
@@ -109,14 +110,13 @@ def _statistics(values: Floats, has_true_zero: bool) -> dict[str, float | None]:
     }
 
 
-def _cadence_warnings(cadence: Floats) -> tuple[str, ...]:
+def _cadence_warnings(cadence: Floats) -> tuple[Notice, ...]:
     if not len(cadence):
         return ()
     typical = float(np.median(cadence))
     if POSSIBLE_CADENCE[0] <= typical <= POSSIBLE_CADENCE[1]:
         return ()
     cause = "is slow motion" if typical < POSSIBLE_CADENCE[0] else "is sped up"
-    return (
-        f"A cadence of {typical:.0f} steps a minute is not possible in walking, so every time is in doubt. "
-        f"The video probably {cause} or states a wrong frame rate: give the true rate with --capture-fps.",
-    )
+    doubt = f"A cadence of {typical:.0f} steps a minute is not possible in walking, so every time is in doubt."
+    cure = f"The video probably {cause} or states a wrong frame rate: give the true rate with ⟦capture_fps⟧."
+    return (Notice("impossible_cadence", f"{doubt} {cure}"),)

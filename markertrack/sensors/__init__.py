@@ -2,5 +2,3 @@
 
 from markertrack.sensors.doubts import LoadEvents, load_events, sensor_doubts
 from markertrack.sensors.signals import align_log
-
-__all__ = ["LoadEvents", "align_log", "load_events", "sensor_doubts"]

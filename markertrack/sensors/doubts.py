@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from markertrack.arrays import Bools, Floats, Ints
+from markertrack.base.arrays import Bools, Floats, Ints
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side
 from markertrack.gait.model import Event
-from markertrack.siblings import sync
-from markertrack.tracks import Side
 
 _SMALLEST_OUTLIER_S = 0.04
 _OUTLIER_DEVIATIONS = 4.0

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.progress import Progress, no_progress
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side, Tracks
 from markertrack.gait.model import Event, Proposal
-from markertrack.progress import Progress, no_progress
-from markertrack.siblings import sync
-from markertrack.tracks import Side, Tracks
 
 _TYPICAL_LEG_M = 0.82  # hip to ankle; it only sets the balance between gravity and the foot's own acceleration
 _LONGEST_STANCE_S = 4.0

@@ -2,5 +2,3 @@
 
 from markertrack.synthetic.shoe import write_shoe_log
 from markertrack.synthetic.walk import Walk, make_walk, write_track_table
-
-__all__ = ["Walk", "make_walk", "write_shoe_log", "write_track_table"]

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from markertrack.arrays import Bytes
-from markertrack.files import staged_folder
-from markertrack.progress import Progress, no_progress
-from markertrack.request import LogRequest, Request
+from markertrack.base.arrays import Bytes
+from markertrack.base.files import staged_folder
+from markertrack.base.progress import Progress, no_progress
+from markertrack.run.request import LogRequest, Request
 from markertrack.synthetic.film import MARKER_RADIUS_M, draw_disc, film_walk
 from markertrack.synthetic.shoe import write_shoe_log
 from markertrack.synthetic.walk import make_walk

@@ -6,8 +6,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from markertrack.arrays import Bytes, Floats
-from markertrack.progress import Progress, no_progress
+from markertrack.base.arrays import Bytes, Floats
+from markertrack.base.progress import Progress, no_progress
 from markertrack.synthetic.walk import Walk
 from markertrack.video import write_video
 

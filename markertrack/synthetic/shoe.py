@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.tracks import MARKERS
 from markertrack.synthetic.walk import Walk
 from markertrack.synthetic.walk_body import RATE_HZ, Foot
-from markertrack.tracks import MARKERS
 
 _MARGIN_S = 2.0  # logged before the first frame and after the last
 _FULL_SCALE = 1023

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.tracks import MARKERS, Side, Status, Tracks
 from markertrack.gait.model import Event
 from markertrack.synthetic.walk_body import RATE_HZ, SHANK_M, THIGH_M, Body, Points, move_body
 from markertrack.synthetic.walk_steps import Landing, Step, Style, ease, plan_steps
-from markertrack.tracks import MARKERS, Side, Status, Tracks
 
 _LEAD_S = 7.0  # the walk is in full stride before the first frame and after the last
 _TURN_S = 2.0

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import CubicHermiteSpline
 from scipy.ndimage import gaussian_filter1d
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 from markertrack.synthetic.walk_steps import Plan, Step, Style, ease
 
 Points = NDArray[np.complex128]

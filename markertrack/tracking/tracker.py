@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.messages import Notice
+from markertrack.base.progress import Progress, no_progress
+from markertrack.base.tracks import BONES, REQUIRED_MARKERS, Status, Tracks
 from markertrack.errors import InputError
-from markertrack.progress import Progress, no_progress
-from markertrack.tracking.checking import checked_points
-from markertrack.tracking.clicks import Click, check_clicks
+from markertrack.tracking.appearance.clicks import Click, check_clicks
+from markertrack.tracking.appearance.profile import ColorSpace, Profile, Region
 from markertrack.tracking.discovery import discover
-from markertrack.tracking.filling import Points, as_xy, fill_gaps, median_length_px
-from markertrack.tracking.profile import ColorSpace, Profile, Region
-from markertrack.tracking.scene import bounds_of, motion_clock
-from markertrack.tracking.seeding import seed_from
-from markertrack.tracking.sweep import Sightings, sweep
-from markertrack.tracks import BONES, REQUIRED_MARKERS, Status, Tracks
+from markertrack.tracking.following.scene import bounds_of, motion_clock
+from markertrack.tracking.following.seeding import seed_from
+from markertrack.tracking.following.sweep import Sightings, sweep
+from markertrack.tracking.repair.checking import checked_points
+from markertrack.tracking.repair.filling import Points, as_xy, fill_gaps, median_length_px
 from markertrack.video import VideoInfo, VideoReader
 
 _LESSON_S = 2.0  # followed after a click that lies outside the span to track
@@ -28,7 +29,7 @@ _RARELY_SEEN = 0.7
 class Tracked(NamedTuple):
     tracks: Tracks
     profile: Profile
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def track(
@@ -61,7 +62,7 @@ def track(
             info = reader.info
             frames = range(info.frame_count)[max(start_frame, 0) : stop_frame]
             if len(frames) < 2:
-                raise InputError(f"The span to track holds under two frames of {video.path}. Check --start and --end.")
+                raise InputError(f"The span to track holds under two frames of {video.path}. Check ⟦start⟧ and ⟦end⟧.")
             try:
                 tracked = _track(reader, list(clicks), given, frames, time_scale, progress)
             except IndexError:
@@ -111,7 +112,7 @@ def _check_enough(named: set[str], video: VideoInfo) -> None:
     if absent := [name for name in REQUIRED_MARKERS if name not in named]:
         raise InputError(
             f"Tracking {video.path} needs the hip, the knee and the ankle, and there is no {' or '.join(absent)}. "
-            f"Add --marker {absent[0]}=X,Y, or give no markers at all to have them found."
+            f"Add ⟦marker={absent[0]}=X,Y⟧, or give no markers at all to have them found."
         )
 
 
@@ -136,14 +137,15 @@ def _lengths_px(points: Points, markers: tuple[str, ...]) -> dict[str, float]:
     return {bone: round(length, 1) for bone, length in lengths.items() if length and length >= 1}
 
 
-def _warnings(tracks: Tracks, frames: range, video: VideoInfo) -> tuple[str, ...]:
+def _warnings(tracks: Tracks, frames: range, video: VideoInfo) -> tuple[Notice, ...]:
     known = tracks.status[frames.start : frames.stop] != Status.MISSING
     in_view = known.sum(axis=1) >= 2
     if not in_view.any():
-        return (f"No leg was seen in the tracked part of {video.path.name}. Check the clicks and the span.",)
+        cause = f"No leg was seen in the tracked part of {video.path.name}."
+        return (Notice("no_leg", f"{cause} Check the clicks and the span."),)
+    where = f"of the frames of {video.path.name} that show the leg. If it is in view there, click it on one of those"
     return tuple(
-        f"The {name} marker is missing in {1 - share:.0%} of the frames of {video.path.name} that show the leg. "
-        "If it is in view there, click it on one of those frames too."
+        Notice("marker_often_missing", f"The {name} marker is missing in {1 - share:.0%} {where} frames too.")
         for name, share in zip(tracks.markers, known[in_view].mean(axis=0), strict=True)
         if share < _RARELY_SEEN
     )

@@ -7,23 +7,3 @@ from markertrack.trial.file import TRIAL_NAME, TrialFile
 from markertrack.trial.locating import find_video, names_a_trial, relink_video
 from markertrack.trial.review import ReviewItem, review_items
 from markertrack.trial.synced_log import SyncedLog
-
-__all__ = [
-    "TRIAL_NAME",
-    "AttachedLog",
-    "Contents",
-    "Document",
-    "ReviewItem",
-    "SaveError",
-    "Settings",
-    "Source",
-    "Span",
-    "SyncedLog",
-    "Tracking",
-    "TrialFile",
-    "find_video",
-    "is_trial",
-    "names_a_trial",
-    "relink_video",
-    "review_items",
-]

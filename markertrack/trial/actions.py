@@ -9,10 +9,10 @@ import msgspec
 import numpy as np
 from msgspec import structs
 
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Status, Tracks
 from markertrack.errors import InputError
 from markertrack.gait.model import Blank, Event, Source
-from markertrack.siblings import sync
-from markertrack.tracks import Status, Tracks
 from markertrack.trial.contents import Settings
 from markertrack.trial.document import Document, Span
 from markertrack.trial.edited_events import NEARBY_SHARE_OF_STRIDE, typical_stride_s

@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from markertrack.base.messages import Notice
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side, Tracks
 from markertrack.gait.model import Event, Scheme
-from markertrack.siblings import sync
-from markertrack.tracks import Side, Tracks
 from markertrack.trial.frame_clock import FrameClock
 from markertrack.trial.results import digest
 from markertrack.version import __version__
@@ -83,7 +84,7 @@ class Contents:
     tracks: Tracks  # on the file's clock; no markers when nothing was tracked
     logs: tuple[AttachedLog, ...] = ()
     imported_events: tuple[Event, ...] | None = None  # on the file's clock; they stand in for the proposed ones
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @cached_property
     def tracks_digest(self) -> str:

@@ -12,9 +12,10 @@ import msgspec
 
 from markertrack.errors import InputError
 from markertrack.trial.edits import Step
+from markertrack.trial.migrations import migrated
 from markertrack.trial.results import to_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"MTRK")
 _WAIT_FOR_OTHER_WRITER_S = 20
 # On POSIX, closing a file drops all of this process's locks on it, so no thread may peek during a transaction.
@@ -59,6 +60,8 @@ def transaction(path: Path, mode: Literal["read", "write", "create"]) -> Iterato
                 _create_tables(connection)
             else:
                 _check_version(connection, path)
+            if mode != "read":
+                connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             yield connection
             connection.execute("COMMIT")
     except sqlite3.Error as error:
@@ -87,7 +90,8 @@ def read_revision(connection: sqlite3.Connection) -> Revision:
 
 
 def read_parts(connection: sqlite3.Connection) -> dict[str, bytes]:
-    return {name: _checked(data, crc) for name, data, crc in connection.execute("SELECT name, data, crc32 FROM parts")}
+    rows = connection.execute("SELECT name, data, crc32 FROM parts")
+    return {name: migrated(name, _checked(data, crc)) for name, data, crc in rows}
 
 
 def replace_parts(connection: sqlite3.Connection, prefix: str, parts: Iterable[tuple[str, bytes]]) -> None:
@@ -125,7 +129,6 @@ def _checked(data: bytes, crc32: int) -> bytes:
 
 def _create_tables(connection: sqlite3.Connection) -> None:
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
     for table in _TABLES:
         connection.execute(f"CREATE TABLE {table}")
     connection.execute("INSERT INTO revision VALUES (0, 0)")

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import msgspec
 
 from markertrack import gait, sensors
+from markertrack.base.progress import Progress, no_progress
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side, Tracks
 from markertrack.gait.model import Blank, Event, Phase, Proposal, Stride
-from markertrack.progress import Progress, no_progress
-from markertrack.siblings import sync
-from markertrack.tracks import Side, Tracks
 from markertrack.trial.contents import AttachedLog, Contents, Settings, time_scale
 from markertrack.trial.edited_events import EditedEvents, apply_event_edits
 from markertrack.trial.edited_tracks import apply_point_edits

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from markertrack.tracks import MARKERS, Status, Tracks
+from markertrack.base.tracks import MARKERS, Status, Tracks
 from markertrack.trial.edits import PointEdit, RetrackedPoints
 
 

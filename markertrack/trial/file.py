@@ -13,8 +13,8 @@ from threading import RLock
 import msgspec
 from msgspec import structs
 
+from markertrack.base.files import staged_file
 from markertrack.errors import InputError
-from markertrack.files import staged_file
 from markertrack.trial import database, parts
 from markertrack.trial.contents import Contents
 from markertrack.trial.document import Document

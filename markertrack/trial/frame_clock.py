@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 
 _ROUNDING_S = 1e-6  # tables give times to the microsecond
 

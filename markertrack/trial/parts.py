@@ -9,9 +9,10 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from markertrack.base.messages import Notice
+from markertrack.base.siblings import sync
+from markertrack.base.tracks import MARKERS, Tracks
 from markertrack.gait.model import JOINTS, Event, Proposal
-from markertrack.siblings import sync
-from markertrack.tracks import MARKERS, Tracks
 from markertrack.trial.contents import AttachedLog, Contents, Settings, Source, Tracking
 from markertrack.trial.results import to_json
 
@@ -41,7 +42,7 @@ class _Header:
     markers: tuple[str, ...]
     logs: tuple[_LogHeader, ...]
     imported_events: tuple[Event, ...] | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def contents_to_parts(contents: Contents) -> Iterator[tuple[str, bytes]]:

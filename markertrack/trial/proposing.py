@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from markertrack import gait
+from markertrack.base.tracks import Tracks
 from markertrack.gait.model import JOINTS, Blank, Event, Proposal
-from markertrack.tracks import Tracks
 
 
 def propose_within(

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from markertrack.arrays import Floats
-from markertrack.siblings import sync
+from markertrack.base.arrays import Floats
+from markertrack.base.siblings import sync
 from markertrack.trial.contents import AttachedLog
 from markertrack.trial.edits import SyncEdit
 from markertrack.trial.frame_clock import FrameClock

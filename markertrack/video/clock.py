@@ -2,28 +2,27 @@
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.messages import Notice
 
 _REORDER_FRAMES = 16  # no codec moves a picture further than this from its place in the file
 
 
-def steady_times(stamps_s: Floats, header_fps: float) -> tuple[Floats, list[str]]:
+def steady_times(stamps_s: Floats, header_fps: float) -> tuple[Floats, list[Notice]]:
     """Times on the file's clock for pictures in display order, and what had to be repaired."""
     known = np.flatnonzero(np.isfinite(stamps_s))
     if len(np.unique(stamps_s[known])) < 2:
-        note = (
-            f"has no timestamps, so {header_fps:.4g} frames a second is a guess. Give the true rate with --capture-fps."
-        )
+        cause = f"has no timestamps, so {header_fps:.4g} frames a second is a guess."
+        note = Notice("no_timestamps", f"{cause} Give the true rate with ⟦capture_fps⟧.")
         return np.arange(len(stamps_s)) / header_fps, [note]
     notes = []
     step_s = 1 / usual_rate(np.unique(stamps_s[known]))
     runs = np.split(stamps_s[known], np.flatnonzero(np.diff(stamps_s[known]) < -_REORDER_FRAMES * step_s) + 1)
     if len(runs) > 1:
         step_s = 1 / usual_rate(np.unique(max(runs, key=len)), header_fps)
-        notes.append(
-            f"has a clock that starts again at frame {known[len(runs[0])]}, as in joined recordings. "
-            "The time that passed there is unknown and is taken as one frame; analyse each part by itself."
-        )
+        cause = f"has a clock that starts again at frame {known[len(runs[0])]}, as in joined recordings."
+        cure = "The time that passed there is unknown and is taken as one frame; analyse each part by itself."
+        notes.append(Notice("video_restarts", f"{cause} {cure}"))
     joined_s = _join(runs, step_s)
     fresh = np.diff(joined_s, prepend=-np.inf) > 0
     good, good_s = known[fresh], joined_s[fresh]
@@ -31,10 +30,8 @@ def steady_times(stamps_s: Floats, header_fps: float) -> tuple[Floats, list[str]
     beyond_ends = frames - np.clip(frames, good[0], good[-1])
     frame_s = (good_s[-1] - good_s[0]) / (good[-1] - good[0])
     if len(good) < len(frames):
-        notes.append(
-            f"has missing or repeated timestamps on {len(frames) - len(good)} of its {len(frames)} frames. "
-            "Their times are spread evenly between their neighbours'."
-        )
+        cause = f"has missing or repeated timestamps on {len(frames) - len(good)} of its {len(frames)} frames."
+        notes.append(Notice("timestamps_repaired", f"{cause} Their times are spread evenly between their neighbours'."))
     return np.interp(frames, good, good_s) + beyond_ends * frame_s, notes
 
 

@@ -8,7 +8,7 @@ import av
 import numpy as np
 from av.video.reformatter import ColorRange, VideoReformatter
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 
 # The shares of red and blue in luma, by PyAV's name for the standard.
 _LUMA_SHARES = {"ITU601": (0.299, 0.114), "ITU709": (0.2126, 0.0722), "BT2020": (0.2627, 0.0593)}

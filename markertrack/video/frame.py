@@ -6,7 +6,7 @@ import av
 import cv2
 import numpy as np
 
-from markertrack.arrays import Bytes, Floats
+from markertrack.base.arrays import Bytes, Floats
 from markertrack.video.color import coding_of, convert
 from markertrack.video.geometry import Geometry
 from markertrack.video.planes import Planes, Yuv

@@ -6,7 +6,7 @@ import av
 import numpy as np
 from av.video.stream import VideoStream
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 
 _BOTTOM_FIELD_FIRST = (3, 5)  # FFmpeg's AV_FIELD_BB and AV_FIELD_BT
 

@@ -14,9 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
-from markertrack.arrays import Floats, Ints
+from markertrack.base.arrays import Floats, Ints
+from markertrack.base.messages import Notice
+from markertrack.base.progress import Progress
 from markertrack.errors import InputError
-from markertrack.progress import Progress
 from markertrack.video.clock import steady_times, usual_rate
 from markertrack.video.decoder import Decoder
 from markertrack.video.geometry import Geometry, read_geometry
@@ -59,16 +60,15 @@ class FrameIndex:
         time_s.flags.writeable = False
         nominal_fps = usual_rate(time_s)
         if self.packets.cut_short:
-            notes.append(
-                f"is cut short: it stops at frame {len(time_s) - 1} ({time_s[-1]:.2f} s). "
-                "Copy it again from the camera to get the rest."
-            )
+            stop = f"is cut short: it stops at frame {len(time_s) - 1} ({time_s[-1]:.2f} s)."
+            notes.append(Notice("video_cut_short", f"{stop} Copy it again from the camera to get the rest."))
         if self.decode_errors or self.packets.damaged:
-            notes.append("is damaged in places. Frames that cannot be decoded are left out, and others may be smeared.")
+            note = "is damaged in places. Frames that cannot be decoded are left out, and others may be smeared."
+            notes.append(Notice("video_damaged", note))
         if self.geometry.stretched:
+            note = f"has pixels that are not square. It is stretched to {self.geometry.width} x {self.geometry.height}"
             notes.append(
-                f"has pixels that are not square. It is stretched to {self.geometry.width} x {self.geometry.height}, "
-                "as a player shows it, and positions refer to that size."
+                Notice("pixels_not_square", f"{note}, as a player shows it, and positions refer to that size.")
             )
         return VideoInfo(
             path=self.path,
@@ -79,7 +79,7 @@ class FrameIndex:
             capture_fps=_capture_fps(self.tagged_fps, nominal_fps),
             codec=self.codec,
             rotation_deg=self.geometry.rotation_deg,
-            warnings=tuple(f"{self.path.name} {note}" for note in notes),
+            warnings=tuple(Notice(code, f"{self.path.name} {text}") for code, text in notes),
             mirrored=self.geometry.mirrored,
             interlaced=self.geometry.field is not None,
         )

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.messages import Notice
+
+VIDEO_SUFFIXES = (".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".mts", ".m2ts", ".mpg", ".mpeg", ".wmv", ".3gp")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +19,7 @@ class VideoInfo:
     capture_fps: float | None  # the camera's rate, where a tag says that the file plays slower or faster than life
     codec: str
     rotation_deg: int  # the clockwise turn that makes the stored picture upright
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     mirrored: bool = False
     interlaced: bool = False
 

@@ -12,7 +12,7 @@ import numpy as np
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
-from markertrack.arrays import Bools, Floats
+from markertrack.base.arrays import Bools, Floats
 from markertrack.video.container import BARE_STREAMS, open_video
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from av.video.plane import VideoPlane
 from numpy.typing import NDArray
 
-from markertrack.arrays import Bytes
+from markertrack.base.arrays import Bytes
 from markertrack.video.color import coding_of, convert, yuv_to_rgb
 from markertrack.video.geometry import Geometry
 

@@ -12,8 +12,8 @@ from typing import Self
 
 import av
 
+from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
-from markertrack.progress import Progress, no_progress
 from markertrack.video.container import file_identity
 from markertrack.video.decoder import Decoder, Pictures
 from markertrack.video.frame import Frame

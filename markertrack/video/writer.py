@@ -9,9 +9,9 @@ from pathlib import Path
 import av
 import numpy as np
 
-from markertrack.arrays import Bytes, Floats
+from markertrack.base.arrays import Bytes, Floats
+from markertrack.base.files import staged_file
 from markertrack.errors import InputError
-from markertrack.files import staged_file
 from markertrack.video.clock import usual_rate
 from markertrack.video.color import convert
 

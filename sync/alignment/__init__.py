@@ -4,5 +4,3 @@ from .anchors import clock_from_anchors
 from .decide import align
 from .load import LoadedSpans, loaded_spans
 from .reference import Reference
-
-__all__ = ["LoadedSpans", "Reference", "align", "clock_from_anchors", "loaded_spans"]

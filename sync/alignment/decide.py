@@ -15,7 +15,7 @@ MAX_UNCERTAINTY_S = 0.06
 _MAX_CANDIDATES = 5
 _USUAL_DRIFT_PPM = 3000
 _ENOUGH_STRIDES = 15  # with fewer in common, a true match often cannot be told from chance
-_BY_HAND = "give --sensor-offset (what the log's clock reads at the first frame), or place a sync anchor in the window"
+_BY_HAND = "give ⟦sensor_offset⟧ (what the log's clock reads at the first frame), or place a sync anchor in the window"
 
 
 def align(log: SensorLog, reference: Reference, progress: Callable[[float], None] = lambda share: None) -> Alignment:
@@ -79,7 +79,7 @@ def _why_inexact(best: Match) -> str:
     if best.fit.wander_s() > MAX_UNCERTAINTY_S / 2:
         return (
             "The log is of this walk, but its clock jumps or bends against the video's, so no one offset and drift "
-            "fit all of it. Samples may be lost with no trace in the log; --start and --end can pick out a steady part."
+            "fit all of it. Samples may be lost with no trace in the log; ⟦start⟧ and ⟦end⟧ can pick out a steady part."
         )
     return f"The log is of this walk, but {best.pairing.method} is too unlike to time it to {MAX_UNCERTAINTY_S:g} s."
 
@@ -88,7 +88,7 @@ def _not_convinced(found: Search, log: SensorLog) -> Alignment:
     if not found.reference_walks:
         return _none(f"The video has fewer than {MIN_STRIDES} tracked strides to align the log with. Track more of it")
     if log.rate_hz < SLOWEST_RATE_HZ:
-        return _none(f"At {log.rate_hz:.3g} Hz the log is too slow to show strides. Check its rate (--sensor-rate)")
+        return _none(f"At {log.rate_hz:.3g} Hz the log is too slow to show strides. Check its rate (⟦sensor_rate⟧)")
     if not found.periods_s:
         return _none(
             f"No channel of the log shows {MIN_STRIDES} or more strides like the video's. Check that it is the right "
@@ -98,7 +98,7 @@ def _not_convinced(found: Search, log: SensorLog) -> Alignment:
     if ranked and ranked[0].other_foot:
         return _none(
             "The log follows this walk half a stride late or early, so it seems to be from the other foot. "
-            "Use the filmed leg's log, check --side"
+            "Use the filmed leg's log, check ⟦side⟧"
         )
     if likely := [match for match in ranked if _is_likely(match)]:
         strides = len(likely[0].fit.rows)
@@ -113,7 +113,7 @@ def _not_convinced(found: Search, log: SensorLog) -> Alignment:
     if abs(math.log(ours_s / theirs_s)) > 0.05:
         return _none(
             f"A stride takes {theirs_s:.2f} s in the log but {ours_s:.2f} s in the video. Check that they are of the "
-            "same walk, check their rates (--sensor-rate, --capture-fps)"
+            "same walk, check their rates (⟦sensor_rate⟧, ⟦capture_fps⟧)"
         )
     return _none("The log's strides do not match the video's. Check that both are of the same walk and the same leg")
 

@@ -62,6 +62,8 @@ def even_grid(time_s: Floats) -> Floats:
 
 def resample(time_s: Floats, values: Floats, grid_s: Floats, turn: float | None = None) -> Trace:
     """`values` on the grid. `turn` is the period of an angle that may wrap."""
+    from scipy.ndimage import gaussian_filter1d
+
     time_s, values = known_samples(time_s, values)
     if len(time_s) < 2 or not len(grid_s):
         return Trace(grid_s, np.full(len(grid_s), np.nan))
@@ -70,7 +72,7 @@ def resample(time_s: Floats, values: Floats, grid_s: Floats, turn: float | None 
     gridded = _step_means(time_s, values, grid_s) if _is_fast(time_s) else np.interp(grid_s, time_s, values)
     after = np.searchsorted(time_s, grid_s).clip(1, len(time_s) - 1)
     in_gap = time_s[after] - time_s[after - 1] > longest_step_s(time_s)
-    smooth = _smooth(gridded)
+    smooth = gaussian_filter1d(gridded, SMOOTHING_S / STEP_S, mode="nearest", truncate=3)
     smooth[in_gap | (grid_s < time_s[0]) | (grid_s > time_s[-1])] = np.nan
     return Trace(grid_s, smooth)
 
@@ -86,9 +88,3 @@ def _step_means(time_s: Floats, values: Floats, grid_s: Floats) -> Floats:
     return np.asarray(
         level + (np.interp(grid_s + STEP_S / 2, time_s, area) - np.interp(grid_s - STEP_S / 2, time_s, area)) / STEP_S
     )
-
-
-def _smooth(values: Floats) -> Floats:
-    reach = round(3 * SMOOTHING_S / STEP_S)
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * STEP_S / SMOOTHING_S) ** 2)
-    return np.convolve(np.pad(values, reach, mode="edge"), kernel / kernel.sum(), mode="valid").astype(float)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..model import ROLES, Channel, Floats, LogError, SensorLog, Side, SkippedLines
-from .clocks import ClockColumn, as_clock, clock_columns
-from .columns import signal_columns
-from .names import without_unit
-from .roles import named_channels
-from .shapes import shaped_channels
-from .table import PREAMBLE, Column, Table, read_table
-from .timing import Timing, find_timing
+from .channels.choice import signal_columns
+from .channels.roles import named_channels
+from .channels.shapes import shaped_channels
+from .table.columns import PREAMBLE, Column, Table, read_table
+from .text.names import without_unit
+from .time.clocks import ClockColumn, as_clock, clock_columns
+from .time.timing import Timing, find_timing
 
 _PREVIEW_ROWS = 20
 _RATES_HZ = (1e-3, 1e7)

@@ -2,5 +2,3 @@
 
 from .ports import Port, serial_ports
 from .recorder import Labeller, Status, record, rejected_path
-
-__all__ = ["Labeller", "Port", "Status", "record", "rejected_path", "serial_ports"]

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from ..model import LogError
-from ..reading.layout import Damaged
-from ..reading.table import HOST_TIME
+from ..reading.table.columns import HOST_TIME
+from ..reading.table.layout import Damaged
 from .checksums import Checker
 from .ports import Link
 from .stream import PHASE, SampleClock, Stream, as_text, learn_stream

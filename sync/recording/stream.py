@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..reading.clocks import as_clock, plausible_unit_s
-from ..reading.header import find_header
-from ..reading.labelled import Labelled, find_labelled
-from ..reading.layout import Damaged, Layout, find_layout
-from ..reading.table import HOST_TIME, Column, unique_names
+from ..reading.table.columns import HOST_TIME, Column, unique_names
+from ..reading.table.header import find_header
+from ..reading.table.labelled import Labelled, find_labelled
+from ..reading.table.layout import Damaged, Layout, find_layout
+from ..reading.time.clocks import as_clock, plausible_unit_s
 
 PHASE = "phase"
 _LONGEST_STEP_S = 1.0

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from markertrack import detectors
-from markertrack.detectors import evaluation
+from markertrack.detectors.learning import evaluation
 from markertrack.errors import Cancelled, InputError
 from tests.detectors.walks import log_of, rows_of, with_log
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from markertrack import detectors, gait
-from markertrack.detectors.folds import folds_of
+from markertrack.detectors.learning.folds import folds_of
+from markertrack.detectors.learning.scores import Tally
+from markertrack.detectors.learning.training import Recipe
 from markertrack.detectors.recording import Labels
-from markertrack.detectors.scores import Tally
-from markertrack.detectors.training import Recipe
 from markertrack.errors import InputError
 from markertrack.trial import TrialFile, actions
 from tests.detectors.walks import document_in

@@ -10,11 +10,11 @@ from scipy.spatial.transform import Rotation
 
 import markertrack
 from markertrack import detectors
-from markertrack.detectors.pattern_features import WINDOW_S
-from markertrack.detectors.patterns import window_folds
-from markertrack.detectors.regressors import NETWORKS
+from markertrack.base.siblings import sync
+from markertrack.detectors.networks.pattern_features import WINDOW_S
+from markertrack.detectors.networks.patterns import window_folds
+from markertrack.detectors.networks.regressors import NETWORKS
 from markertrack.errors import InputError
-from markertrack.siblings import sync
 from markertrack.synthetic import make_walk, write_track_table
 from markertrack.trial import TrialFile, actions
 from tests.detectors.walks import document_in, run, write_walk

@@ -9,10 +9,10 @@ from scipy import signal
 from skfuzzy import control
 
 from markertrack import detectors
-from markertrack.detectors import fuzzy_angles
-from markertrack.detectors.fuzzy_pressure import Memberships
-from markertrack.detectors.lvq import KneeFeatures
-from markertrack.detectors.prototypes import fit_lvq
+from markertrack.detectors.methods import fuzzy_angles
+from markertrack.detectors.methods.fuzzy_pressure import Memberships
+from markertrack.detectors.methods.lvq import KneeFeatures
+from markertrack.detectors.methods.prototypes import fit_lvq
 from tests.detectors.walks import FORCES, log_of
 
 

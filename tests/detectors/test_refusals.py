@@ -11,12 +11,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture
-def out(tmp_path):
-    yield tmp_path / "result"
-    assert not (tmp_path / "result").exists()
-
-
-@pytest.fixture
 def model(trained, tmp_path):
     detectors.save_model(trained("state-machine"), tmp_path / "model.json")
     return tmp_path / "model.json"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from markertrack import detectors
-from markertrack.detectors.sequence.decoding import Follower, best_path
-from markertrack.siblings import sync
+from markertrack.base.siblings import sync
+from markertrack.detectors.methods.sequence.decoding import Follower, best_path
 from tests.detectors.walks import FORCES, document_in, log_of, run, with_log, write_walk
 
 THREE_PHASES = """

@@ -13,9 +13,9 @@ from msgspec import structs
 from benchmarks.detector_search import evolved_score, machine_piece, machine_problem, plain_score
 from markertrack import detectors, gait
 from markertrack.detectors.interface import Piece
-from markertrack.detectors.machine_rules import MachineScore
-from markertrack.detectors.optimizers import OPTIMIZERS
-from markertrack.detectors.state_machine import GENES, Thresholds
+from markertrack.detectors.methods.state_machine import GENES, Thresholds
+from markertrack.detectors.methods.state_machine.optimizers import OPTIMIZERS
+from markertrack.detectors.methods.state_machine.rules import MachineScore
 from tests.detectors.walks import FORCES, document_in, log_of
 
 PROGRAM = """

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from markertrack.base.tracks import MARKERS, Tracks
 from markertrack.gait import JOINTS, propose
-from markertrack.tracks import MARKERS, Tracks
 from tests.gait.walks import hidden, noisy, walk_of, without
 
 

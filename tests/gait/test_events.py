@@ -1,4 +1,4 @@
-"""Events on synthetic walks. Accuracy against force plates is tested in tests/pipeline."""
+"""Events on synthetic walks. Accuracy against force plates is tested in tests/run."""
 
 import json
 import subprocess
@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from markertrack.base.tracks import MARKERS, Status, Tracks
 from markertrack.gait import BUILT_IN_SCHEMES, EVENT_KINDS, label, label_columns, load_scheme, phases, propose
-from markertrack.tracks import MARKERS, Status, Tracks
 from tests.gait.walks import FRAMING, hidden, match, nearest, noisy, rows_of, times_of, walk_of, without
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from markertrack.base.tracks import MARKERS, Status
 from markertrack.gait import propose
-from markertrack.tracks import MARKERS, Status
 from tests.gait.walks import FRAMING, hidden, nearest, noisy, rows_of, walk_of, without
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from markertrack.base.tracks import Status, Tracks
 from markertrack.synthetic import make_walk
-from markertrack.tracks import Status, Tracks
 
 FRAMING = ("initial_contact", "toe_off")
 walk_of = cache(make_walk)

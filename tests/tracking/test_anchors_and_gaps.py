@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.hard_scenes import RED, Scene
+from markertrack.base.tracks import Status
 from markertrack.synthetic import make_walk
 from markertrack.tracking import fill_gaps, retrack_through
-from markertrack.tracks import Status
 
 HIP, KNEE = 1, 2
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from benchmarks.hard_scenes import GREEN, RED, WHITE, Scene
+from markertrack.base.tracks import REQUIRED_MARKERS, Status
 from markertrack.tracking import track
-from markertrack.tracks import REQUIRED_MARKERS, Status
 
 CLINIC = Scene(RED, bare_legs=True, arm=True, decoys=12, dimming=0.35, seed=1)
 SCENES = {

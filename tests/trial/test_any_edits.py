@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from markertrack import gait
 from markertrack.errors import InputError
-from markertrack.export import tables
-from markertrack.pipeline import Request, run
+from markertrack.results import tables
+from markertrack.run.pipeline import run
+from markertrack.run.request import Request
 from markertrack.trial import TrialFile, actions
 
 SCHEMES = [gait.load_scheme(name) for name in gait.BUILT_IN_SCHEMES]

@@ -13,9 +13,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from markertrack import pipeline
+from markertrack.base.tracks import Status
 from markertrack.errors import InputError
-from markertrack.tracks import Status
+from markertrack.run.reading import attach_log
+from markertrack.run.request import LogRequest
+from markertrack.run.tracks import tracked_contents
 from markertrack.trial import SaveError, TrialFile, actions, database, find_video, relink_video
 
 
@@ -197,8 +199,8 @@ def test_a_second_run_keeps_the_clicks_and_the_log_that_were_given_in_the_window
     file, demo_inputs, demo_clicks, command
 ):
     video, clicks = demo_inputs / "walk.mp4", demo_clicks[1:4]
-    tracked = pipeline.tracked_contents(file.document.contents, video, clicks=clicks, by_operator=True)
-    log = pipeline.attach_log(pipeline.LogRequest(demo_inputs / "shoe.csv"), by_operator=True)
+    tracked = tracked_contents(file.document.contents, video, clicks=clicks, by_operator=True)
+    log = attach_log(LogRequest(demo_inputs / "shoe.csv"), by_operator=True)
     file.update_contents(lambda _: replace(tracked, logs=(log,)))
     for _ in range(2):
         assert command("run", video, "--subject", "S01", "-o", file.path.parent).code == 0

@@ -8,8 +8,8 @@ from typing import Literal
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QPlainTextEdit, QPushButton, QWidget
 
-from app.gui.models.wording import for_the_window
-from app.gui.widgets import Part, button, column, label
+from app.gui.models.wording import shown
+from app.gui.widgets.controls import Part, button, column, label
 from markertrack.errors import InputError
 
 Offer = tuple[str, Callable[[], object]]
@@ -58,7 +58,7 @@ class Dialog(QDialog):
 class Message(Dialog):
     def __init__(self, parent: QWidget, title: str, text: str, offer: Offer | None = None, details: str = "") -> None:
         super().__init__(parent, title)
-        self.text = for_the_window(text)
+        self.text = shown(text)
         words = label(_breakable(self.text), wrap=True)
         words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         if offer:
@@ -69,14 +69,10 @@ class Message(Dialog):
 
 
 def report(parent: QWidget, error: BaseException, title: str = "That could not be done") -> None:
-    if any(
-        message.text == for_the_window(str(error))
-        for message in parent.window().findChildren(Message)
-        if message.isVisible()
-    ):
+    if any(message.text == shown(error) for message in parent.window().findChildren(Message) if message.isVisible()):
         return
     if isinstance(error, InputError):
-        Message(parent, title, str(error))
+        Message(parent, title, shown(error))
     elif not any(message.isVisible() for message in parent.window().findChildren(Message)):
         text = "MarkerTrack met a fault of its own. Every edit so far is saved. Please report it with these details."
         Message(parent, "Something went wrong", text, details="".join(traceback.format_exception(error)))

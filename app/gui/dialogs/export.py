@@ -8,14 +8,14 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QButtonGroup, QGridLayout, QLineEdit, QRadioButton, QSpinBox, QWidget
 
 from app.gui.dialogs.basic import Dialog, Message, choose_files
+from app.gui.jobs.tracking_jobs import TRACKING
+from app.gui.models.session import Session
 from app.gui.models.wording import counted, scheme_title
-from app.gui.preferences import Preferences
-from app.gui.session import Session
-from app.gui.tracking_jobs import TRACKING
-from app.gui.transport import scheme_options
-from app.gui.widgets import Choice, button, check_box, column, form, label, row, say
-from markertrack.export import FORMATS, export
-from markertrack.progress import Progress
+from app.gui.shell.preferences import Preferences
+from app.gui.shell.transport import scheme_options
+from app.gui.widgets.controls import Choice, button, check_box, column, form, label, row, say
+from markertrack.base.progress import Progress
+from markertrack.batch.exporting import FORMATS, export
 from markertrack.trial import TrialFile
 
 EXPORT = "export"

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QWidget
 from app.gui.dialogs.basic import Dialog
 from app.gui.dialogs.log import READING
 from app.gui.models.merging import merge_edits, plan_merge
-from app.gui.models.wording import counted, for_the_window
-from app.gui.session import Session
-from app.gui.widgets import Choice, check_box, form, label, say
+from app.gui.models.session import Session
+from app.gui.models.wording import counted, shown
+from app.gui.widgets.controls import Choice, check_box, form, label, say
 from markertrack.errors import InputError
-from markertrack.export.elan.tiers import read_tiers
+from markertrack.formats.elan.tiers import read_tiers
+from markertrack.formats.events import read_events
 from markertrack.gait.model import Event
-from markertrack.importing import read_events
 
 
 def import_labels(parent: QWidget, session: Session, path: Path) -> None:
@@ -67,7 +67,7 @@ class LabelsDialog(Dialog):
             merge = plan_merge(self._session.document, outcome)
         except InputError as error:
             say(self.changes, "")
-            say(self.caution, for_the_window(str(error).replace(str(self._path), self._path.name)))
+            say(self.caution, shown(error).replace(str(self._path), self._path.name))
             return
         self._events = outcome
         counts = f"{len(merge.moved):,} to move, {len(merge.added):,} to add, {len(merge.removed):,} to remove"

@@ -4,9 +4,9 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QGridLayout, QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from app.gui.commands import COMMANDS, MENUS, PHASE_KEYS, key_text
 from app.gui.dialogs.basic import Dialog
-from app.gui.widgets import column, label, quiet_table, row
+from app.gui.shell.commands import COMMANDS, MENUS, PHASE_KEYS, key_text
+from app.gui.widgets.controls import column, label, quiet_table, row
 from markertrack.trial import Document
 
 _MOUSE = (

@@ -5,15 +5,16 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QWidget
 
-from app.gui import syncing
 from app.gui.dialogs.basic import Dialog, report
-from app.gui.models.wording import ROLE_OPTIONS, for_the_window, log_facts
-from app.gui.session import Session
-from app.gui.widgets import Choice, Number, form, label, quiet_table, say
-from markertrack import pipeline
-from markertrack.errors import InputError
-from markertrack.progress import Progress
-from markertrack.siblings import sync
+from app.gui.models import syncing
+from app.gui.models.session import Session
+from app.gui.models.wording import ROLE_OPTIONS, log_facts, shown
+from app.gui.widgets.controls import Choice, Number, form, label, quiet_table, say
+from markertrack.base.progress import Progress
+from markertrack.base.siblings import sync
+from markertrack.errors import InputError, text_of
+from markertrack.run.reading import attach_log
+from markertrack.run.request import LogRequest
 from markertrack.trial import AttachedLog, actions
 from markertrack.trial.edits import Edit
 
@@ -33,16 +34,16 @@ def add_log(parent: QWidget, session: Session, path: Path) -> None:
 
     def failed(error: Exception) -> None:
         if isinstance(error, InputError):
-            preview_log(parent, session, path, fault=str(error))
+            preview_log(parent, session, path, fault=text_of(error))
         else:
             session.failed.emit(error)
 
-    work = partial(_read_log, pipeline.LogRequest(path))
+    work = partial(_read_log, LogRequest(path))
     session.jobs.start(f"Reading {path.name}", work, done, lane=READING, failed=failed)
 
 
-def _read_log(request: pipeline.LogRequest, _: Progress) -> AttachedLog:
-    return pipeline.attach_log(request, by_operator=True)
+def _read_log(request: LogRequest, _: Progress) -> AttachedLog:
+    return attach_log(request, by_operator=True)
 
 
 def preview_log(
@@ -114,15 +115,17 @@ class LogDialog(Dialog):
             if attempt == self._attempt:
                 self._show(*((None, str(outcome)) if isinstance(outcome, Exception) else (outcome, "")))
 
-        work = partial(_read_log, pipeline.LogRequest(self._path, rate_hz, roles=roles))
+        work = partial(_read_log, LogRequest(self._path, rate_hz, roles=roles))
         self._session.jobs.start(f"Reading {self._path.name}", work, arrived, lane=READING, failed=arrived)
 
     def _show(self, reading: AttachedLog | None, fault: str) -> None:
         self._reading = reading
         self.ok.setEnabled(reading is not None)
-        say(self._fault, for_the_window(fault.replace(str(self._path), self._path.name)))
+        say(self._fault, shown(fault.replace(str(self._path), self._path.name)))
         log = reading.log if reading else None
-        self._facts.setText(" ".join([log_facts(log), f"Times: {log.time_from}.", *log.notes[:4]]) if log else "")
+        self._facts.setText(
+            shown(" ".join([log_facts(log), f"Times: {log.time_from}.", *log.notes[:4]])) if log else ""
+        )
         synced = syncing.log_of(self._session.document, reading.sha256) if reading else None
         roles = {channel.name: channel.role for channel in log.channels} if log else {}
         roles |= {

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from app.gui import editing
 from app.gui.dialogs.basic import Dialog
-from app.gui.session import Session
-from app.gui.widgets import Number, check_box, form
+from app.gui.models import editing
+from app.gui.models.session import Session
+from app.gui.widgets.controls import Number, check_box, form
 from markertrack.trial import Span
 
 _USUAL_NAMES = ("level", "stairs up", "stairs down", "slope up", "slope down", "turn")

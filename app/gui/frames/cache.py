@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Condition, Thread
 from typing import NamedTuple
 
-from markertrack.errors import Cancelled, InputError
+from markertrack.errors import Cancelled, InputError, text_of
 from markertrack.video import Frame, VideoReader
 from markertrack.video.reader import first_frame
 
@@ -72,7 +72,7 @@ class FrameCache:
         except Cancelled:
             pass
         except (InputError, OSError) as error:
-            self._on_error(str(error))
+            self._on_error(text_of(error))
         finally:
             self.busy = False
 

@@ -12,7 +12,7 @@ import cv2
 
 from app.gui.frames.cache import FrameCache, Wish
 from app.gui.frames.proxy import Proxy
-from markertrack.arrays import Bytes
+from markertrack.base.arrays import Bytes
 from markertrack.video import Frame
 
 Box = tuple[int, int, int, int]  # x0, y0, x1, y1

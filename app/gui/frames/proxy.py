@@ -11,7 +11,7 @@ from typing import IO, cast
 import cv2
 import numpy as np
 
-from markertrack.arrays import Bytes, Ints
+from markertrack.base.arrays import Bytes, Ints
 from markertrack.errors import Cancelled, InputError
 from markertrack.video import Frame, VideoReader
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.arrays import Floats
-from markertrack.siblings import sync
+from markertrack.base.arrays import Floats
+from markertrack.base.siblings import sync
 from markertrack.trial import Document, SyncedLog
 
 FORCE_ROLES = ("heel", "metatarsal", "toe", "total_force", "force")

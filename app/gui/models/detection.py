@@ -7,7 +7,7 @@ import numpy as np
 
 from app.gui.models.curves import Plot
 from markertrack import gait
-from markertrack.arrays import Floats, Ints
+from markertrack.base.arrays import Floats, Ints
 from markertrack.gait.model import Scheme
 from markertrack.gait.spans import containing, runs
 from markertrack.trial import Document

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from app.gui.models.labels import Labels
 from app.gui.models.places import existing_trial, kind_of, new_trial_path
-from markertrack import pipeline
-from markertrack.progress import Progress, no_progress
+from markertrack.base.progress import Progress, no_progress
+from markertrack.run import pipeline
+from markertrack.run.request import Request
 from markertrack.trial import Document, TrialFile, find_video
 
 _SYNTHETIC_PREFIX = "synthetic-"
@@ -25,7 +26,7 @@ def open_file(path: Path, spare_folders: Sequence[Path], progress: Progress) -> 
         file = TrialFile(path)
         return _ready(Opened(file, find_video(file.path, file.document.contents.source)), progress)
     path = path.absolute()
-    contents = pipeline.untracked_contents(pipeline.Request(path), progress)
+    contents = pipeline.untracked_contents(Request(path), progress)
     if earlier := existing_trial(path, spare_folders):
         untouched = not earlier.document.contents.tracks.markers and not earlier.document.steps
         return _ready(Opened(earlier, path, untouched, "Reopened your earlier work on this video."), progress)

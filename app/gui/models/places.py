@@ -7,9 +7,9 @@ from itertools import count
 from pathlib import Path
 from typing import Literal
 
+from markertrack.base.files import make_scratch_folder
 from markertrack.errors import InputError
-from markertrack.export.naming import WINDOW_FOLDER_SUFFIX
-from markertrack.files import make_scratch_folder
+from markertrack.results.naming import WINDOW_FOLDER_SUFFIX
 from markertrack.trial import TRIAL_NAME, TrialFile, names_a_trial
 from markertrack.video import fingerprint
 

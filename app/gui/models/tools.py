@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from markertrack.base.tracks import MARKERS, REQUIRED_MARKERS
 from markertrack.tracking import Click
-from markertrack.tracks import MARKERS, REQUIRED_MARKERS
 
 _PLACES = {
     "shoulder": "on the point of the shoulder",

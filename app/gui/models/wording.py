@@ -1,9 +1,9 @@
 """The window's words for things."""
 
-import re
-
+from markertrack.base.messages import in_words
+from markertrack.base.siblings import sync
+from markertrack.errors import text_of, worded
 from markertrack.gait.model import Blank, Event, Scheme
-from markertrack.siblings import sync
 
 _EVENT_TITLES = {"toe_off": "Toe-off", "opposite_toe_off": "Opposite toe-off", "heel_off": "Heel-off"}
 BLANK_TITLES = {"not_walking": "Not walking", "tracking_gap": "Markers lost", "excluded": "Excluded"}
@@ -58,41 +58,31 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-_FLAGS = {
-    "in the window, or with run --thigh-length": "in the Trial tab",
-    "in the window, or with run --subject": "in the Trial tab",
-    "in the window, or run again with --sensor-offset": "in the Sensors tab",
-    "with `run --sensors LOG`": "by dropping it on the window",
-    "give --sensor-offset (what the log's clock reads at the first frame), or place a sync anchor in the window": (
-        "drag the trace or set anchors in the Sensors tab"
-    ),
-    "with --channel COLUMN=time": "in the Time column list",
-    "--scheme stance-swing": "the scheme Stance and swing",
-    "--save-profile": "Save, in the Markers tab,",
-    "--resample": "resampling",
-    "--start and --end": "the command line's --start and --end",
-    "(--normal)": "(run it there, save it, and load it here)",
-    "--capture-fps": "Capture rate, in the Trial tab",
-    "--sensor-rate HZ": "the Sampling rate box",
-    "--sensor-rate": "the Sampling rate box",
-    "--sensor-offset": "the Sensors tab",
-    "--channel": "the column's role",
-    "--marker NAME=X,Y": "Click the markers, in the Markers tab",
-    "--marker": "Click the markers, in the Markers tab",
-    "--side": "Filmed leg, in the Trial tab",
-    "--belt-speed": "Belt speed, in the Trial tab",
-    "--thigh-length": "Thigh length, in the Trial tab",
-    "--tier": "the Tier list",
-    "--scheme": "the Scheme list",
-    "--reviewed-only": "Reviewed strides only",
-    "--roi X,Y,W,H": "Search region, in the Markers tab",
-    "--roi": "Search region, in the Markers tab",
+_CONTROLS = {
+    "belt_speed": "Belt speed (Trial tab)",
+    "capture_fps": "Capture rate (Trial tab)",
+    "channel": "the column's role (Sensors tab)",
+    "marker": "Click the markers (Markers tab)",
+    "reviewed_only": "Reviewed strides only",
+    "roi": "Search region (Markers tab)",
+    "save_profile": "Save (Markers tab)",
+    "scheme": "the Scheme list",
+    "sensor_offset": "the offset (Sensors tab)",
+    "sensor_rate": "the Sampling rate box",
+    "sensors": "Add a log (Sensors tab)",
+    "side": "Filmed leg (Trial tab)",
+    "subject": "Subject (Trial tab)",
+    "thigh_length": "Thigh length (Trial tab)",
+    "tier": "the Tier list",
 }
-_ANY_FLAG = re.compile(rf"(?<![^ (])`?({'|'.join(map(re.escape, _FLAGS))})`?(?![\w-])")
 
 
-def for_the_window(message: str) -> str:
-    """The library's messages name command-line flags; name the control that does the same."""
-    message = re.sub(r"add --channel '.*=other'", "choose None in the Time column list", message)
-    message = re.sub(r"with --channel COLUMN=(?!time)\w+", "in the Sensors tab", message)
-    return _ANY_FLAG.sub(lambda found: _FLAGS[found[1]], message)
+def as_control(setting: str, value: str) -> str:
+    if setting == "channel" and value.endswith(("=time", "=other")):
+        return "the Time column list"
+    return _CONTROLS.get(setting) or in_words(setting, value)
+
+
+def shown(message: str | BaseException) -> str:
+    """A message of the library, with each setting called after its control."""
+    return worded(message if isinstance(message, str) else text_of(message), as_control)

@@ -7,8 +7,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from app.gui import drawing, theme
-from app.gui.widgets import label, tip
+from app.gui.shell import theme
+from app.gui.widgets import drawing
+from app.gui.widgets.controls import label, tip
 from markertrack.tracking import MarkerLook
 
 # For each field of a look: its title, its unit, and the slider's steps per unit and last step.

@@ -6,10 +6,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
-from app.gui import drawing, theme
 from app.gui.models.axis import ticks
+from app.gui.shell import theme
 from app.gui.timeline.canvas import Canvas
-from markertrack.arrays import Floats
+from app.gui.widgets import drawing
+from markertrack.base.arrays import Floats
 
 _MOST_DRAWN = 40  # more lines add nothing that the spread does not show
 _PICK_PX = 14

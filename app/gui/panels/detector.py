@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from app.gui import editing
 from app.gui.dialogs.basic import choose_files
+from app.gui.models import editing
 from app.gui.models.curves import Curve, Plot
 from app.gui.models.detection import Detection
-from app.gui.models.wording import for_the_window, scheme_title, title_of
+from app.gui.models.session import Session
+from app.gui.models.wording import scheme_title, shown, title_of
 from app.gui.panels.panel import Panel
-from app.gui.session import Session
-from app.gui.widgets import Choice, button, check_box, column, frame, label, row, say
+from app.gui.widgets.controls import Choice, button, check_box, column, frame, label, row, say
 from markertrack import detectors
+from markertrack.base.progress import Progress
 from markertrack.errors import InputError
-from markertrack.export.colors import EVENT_COLORS
-from markertrack.progress import Progress
+from markertrack.results.colors import EVENT_COLORS
 from markertrack.trial import Document
 
 DETECTING = "detecting"
@@ -112,7 +112,7 @@ class DetectorPanel(Panel):
 
     def _not_tested(self, error: Exception) -> None:
         if isinstance(error, InputError):
-            say(self.warnings, for_the_window(f"It could not be tested on unseen strides. {error}"))
+            say(self.warnings, f"It could not be tested on unseen strides. {shown(error)}")
         else:
             self.session.failed.emit(error)
 
@@ -139,7 +139,7 @@ class DetectorPanel(Panel):
 
         def done(found: detectors.Detection) -> None:
             self.model, self._origin, self._inputs = found.model, origin, _inputs_of(document)
-            say(self.warnings, for_the_window("\n\n".join(found.warnings)))
+            say(self.warnings, shown("\n\n".join(found.warnings)))
             self.session.change_display(detection=_for_showing(found))
             then(document)
             self._keep_up()

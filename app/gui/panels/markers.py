@@ -9,17 +9,19 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QHideEvent, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from app.gui import drawing, theme, tracking_jobs
 from app.gui.dialogs.basic import choose_files
+from app.gui.jobs import tracking_jobs
+from app.gui.models.session import Session
 from app.gui.models.tools import DrawRegion, PlaceMarker
 from app.gui.panels.color_limits import ColorLimits
 from app.gui.panels.panel import Panel
-from app.gui.session import Session
+from app.gui.shell import theme
 from app.gui.video.overlay import draw_point
-from app.gui.widgets import Choice, button, check_box, column, form, frame, label, quiet_table, row
+from app.gui.widgets import drawing
+from app.gui.widgets.controls import Choice, button, check_box, column, form, frame, label, quiet_table, row
 from markertrack import tracking
+from markertrack.base.tracks import Status
 from markertrack.errors import InputError
-from markertrack.tracks import Status
 
 _COLUMNS = {"Seen": Status.SEEN, "Filled": Status.FILLED, "Missing": Status.MISSING, "Placed": Status.MANUAL}
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from app.gui.session import Session
-from app.gui.widgets import Part, column, frame
+from app.gui.models.session import Session
+from app.gui.widgets.controls import Part, column, frame
 
 
 class Panel(QScrollArea):

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from app.gui import drawing, theme
+from app.gui.models.session import Session
 from app.gui.models.wording import sentence, subject_title
-from app.gui.session import Session
-from app.gui.widgets import tip
+from app.gui.shell import theme
+from app.gui.widgets import drawing
+from app.gui.widgets.controls import tip
 from markertrack.trial import ReviewItem
 
 Index = QModelIndex | QPersistentModelIndex

@@ -4,16 +4,18 @@ from functools import partial
 
 from PySide6.QtCore import QTimer
 
-from app.gui import editing, tracking_jobs
-from app.gui.commands import Actions
+from app.gui.jobs import tracking_jobs
+from app.gui.models import editing
+from app.gui.models.session import ANALYSIS, Session
 from app.gui.models.tools import Guide
-from app.gui.models.wording import counted, event_state, for_the_window, milliseconds, sentence, subject_title
+from app.gui.models.wording import counted, event_state, milliseconds, sentence, shown, subject_title
 from app.gui.panels.panel import Panel
 from app.gui.panels.queue_list import QueueList
-from app.gui.session import ANALYSIS, Session
-from app.gui.widgets import ProgressBar, button, column, frame, label, row, say
-from markertrack import pipeline
+from app.gui.shell.commands import Actions
+from app.gui.widgets.controls import ProgressBar, button, column, frame, label, row, say
+from markertrack.base.messages import Notice
 from markertrack.gait.model import Blank
+from markertrack.results.summary import warnings_of
 from markertrack.trial import actions as trial_actions
 
 _REST = "Shift every unreviewed event of this kind as far as you have moved the others"
@@ -140,7 +142,7 @@ class ReviewPanel(Panel):
         if not document.tracks.markers and not document.events:
             self._show_warnings(list(document.contents.warnings))
         elif not session.jobs.in_lane(ANALYSIS):
-            session.jobs.start("", lambda _: pipeline.warnings_of(document), self._show_warnings, lane="warnings")
+            session.jobs.start("", lambda _: warnings_of(document), self._show_warnings, lane="warnings")
 
-    def _show_warnings(self, warnings: list[str]) -> None:
-        say(self.warnings, for_the_window("\n\n".join(warnings)))
+    def _show_warnings(self, warnings: list[Notice]) -> None:
+        say(self.warnings, shown("\n\n".join(warning.text for warning in warnings)))

@@ -7,17 +7,17 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from app.gui import syncing
-from app.gui.commands import Actions
 from app.gui.dialogs.basic import ask
 from app.gui.dialogs.log import preview_log
+from app.gui.jobs.tracking_jobs import TRACKING
+from app.gui.models import syncing
+from app.gui.models.session import Session
 from app.gui.models.tools import AnchorLog, SlideLog
-from app.gui.models.wording import ROLE_OPTIONS, for_the_window, log_facts, sentence
+from app.gui.models.wording import ROLE_OPTIONS, log_facts, sentence, shown
 from app.gui.panels.panel import Panel
-from app.gui.session import Session
-from app.gui.tracking_jobs import TRACKING
-from app.gui.widgets import Choice, button, column, frame, label, quiet_table, row, say, tip
-from markertrack.siblings import sync
+from app.gui.shell.commands import Actions
+from app.gui.widgets.controls import Choice, button, column, frame, label, quiet_table, row, say, tip
+from markertrack.base.siblings import sync
 from markertrack.trial import SyncedLog
 
 _STATUS_TITLES = {
@@ -87,7 +87,7 @@ class SensorsPanel(Panel):
         if alignment.method:
             details.append(f"From {alignment.method.rstrip('.')}.")
         say(self.details, " ".join(details))
-        message = for_the_window(sentence(alignment.message))
+        message = shown(sentence(alignment.message))
         say(self.message, "" if waits or alignment.status == "locked" else message)
         self.status.setToolTip(tip(message))
         # A clock that was set by hand has no candidates, but the choice among them must stay open.

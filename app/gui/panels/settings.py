@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit
 
-from app.gui import editing
+from app.gui.models import editing
+from app.gui.models.session import Session
 from app.gui.panels.panel import Panel
-from app.gui.preferences import Preferences
-from app.gui.session import Session
-from app.gui.widgets import Choice, Number, check_box, form, label, tip
+from app.gui.shell.preferences import Preferences
+from app.gui.widgets.controls import Choice, Number, check_box, form, label, tip
 from markertrack.errors import InputError
-from markertrack.request import MAX_SUBJECT_LENGTH, Request
+from markertrack.run.request import MAX_SUBJECT_LENGTH, Request
 
 _BLIND = "Hides the sensor traces and their flags, for a study that judges that sensor. The trial records it."
 # By the setting's name: its title, its unit, its largest value, its decimals, and what it is for.

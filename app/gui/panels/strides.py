@@ -6,16 +6,16 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTableView
 
-from app.gui import drawing
+from app.gui.models.session import Session
 from app.gui.models.wording import counted
 from app.gui.panels.cycle_plot import CyclePlot
 from app.gui.panels.panel import Panel
 from app.gui.panels.queue_list import Index
-from app.gui.session import Session
-from app.gui.widgets import Choice, label, quiet_table, row
+from app.gui.widgets import drawing
+from app.gui.widgets.controls import Choice, label, quiet_table, row
 from markertrack import gait
-from markertrack.arrays import Floats
-from markertrack.export.tables import strides_table
+from markertrack.base.arrays import Floats
+from markertrack.results.tables import strides_table
 
 _ROOT = QModelIndex()
 _REFRESH_AFTER_MS = 150  # the timeline answers an edit first

@@ -3,13 +3,14 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
-from app.gui import drawing, theme
 from app.gui.models.detection import Comparison, Detection
 from app.gui.models.labels import Labels
 from app.gui.models.wording import BLANK_TITLES
+from app.gui.shell import theme
 from app.gui.timeline.scale import GUTTER, Scale
-from markertrack.export.colors import EVENT_COLORS
+from app.gui.widgets import drawing
 from markertrack.gait.model import STANCE_KINDS, Event, SchemePhase
+from markertrack.results.colors import EVENT_COLORS
 from markertrack.trial import Span
 
 HANDLE_ROW = 17  # above the bands

@@ -3,11 +3,12 @@
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter
 
-from app.gui import drawing, theme
-from app.gui.session import Session
+from app.gui.models.session import Session
+from app.gui.shell import theme
 from app.gui.timeline.canvas import Canvas
 from app.gui.timeline.scale import GUTTER, Scale
-from app.gui.widgets import tip
+from app.gui.widgets import drawing
+from app.gui.widgets.controls import tip
 
 _REDRAW_AFTER_MS = 80  # the timeline answers an edit first
 _HINT = "The whole trial. Thin: labelled. Thick: reviewed. Hatched: lost or excluded. Triangles: to check. Click to go."

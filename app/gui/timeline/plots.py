@@ -6,10 +6,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
-from app.gui import drawing, theme
 from app.gui.models.axis import ticks
 from app.gui.models.curves import Curve, Plot, visible_points
+from app.gui.shell import theme
 from app.gui.timeline.scale import GUTTER, Scale
+from app.gui.widgets import drawing
 
 _MOST_LINES = 6
 _SCALE_WIDTH = 32

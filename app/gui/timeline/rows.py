@@ -5,13 +5,14 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QFont, QPainter
 
-from app.gui import drawing, theme
+from app.gui.jobs.tracking_jobs import TRACKING
 from app.gui.models import curves
 from app.gui.models.curves import Plot
-from app.gui.session import Session
+from app.gui.models.session import Session
+from app.gui.shell import theme
 from app.gui.timeline import bands, plots
 from app.gui.timeline.scale import GUTTER, Scale
-from app.gui.tracking_jobs import TRACKING
+from app.gui.widgets import drawing
 
 Kind = Literal["ruler", "phases", "detector", "spans", "plot"]
 _HEIGHTS: dict[Kind, int] = {"ruler": 18, "phases": 48, "detector": 32, "spans": 22}

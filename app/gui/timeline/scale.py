@@ -4,7 +4,7 @@ from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import QRectF
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 
 GUTTER = 148  # for the rows' names, keys and scales
 RIGHT_MARGIN = 12

@@ -7,16 +7,18 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QMenu, QToolTip
 
-from app.gui import drawing, editing, syncing, theme
+from app.gui.jobs.tracking_jobs import TRACKING
+from app.gui.models import editing, syncing
+from app.gui.models.session import Session
 from app.gui.models.tools import AnchorLog, SlideLog
 from app.gui.models.wording import event_state, milliseconds, sentence, title_of
-from app.gui.session import Session
+from app.gui.shell import theme
 from app.gui.timeline import bands, plots
 from app.gui.timeline.canvas import Canvas
 from app.gui.timeline.rows import Kind, Row, Rows
 from app.gui.timeline.scale import GUTTER, Scale
-from app.gui.tracking_jobs import TRACKING
-from app.gui.widgets import literal, tip
+from app.gui.widgets import drawing
+from app.gui.widgets.controls import literal, tip
 from markertrack.gait.model import Blank, Event
 from markertrack.trial import Span, SyncedLog
 

@@ -5,16 +5,18 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from app.gui import drawing, editing, theme
 from app.gui.frames.pictures import Box
+from app.gui.models import editing
+from app.gui.models.session import Session
 from app.gui.models.wording import title_of
-from app.gui.session import Session
+from app.gui.shell import theme
 from app.gui.video.overlay import SHADE, WHITE
 from app.gui.video.viewport import Viewport
-from markertrack.arrays import Bytes
-from markertrack.export.colors import EVENT_COLORS
+from app.gui.widgets import drawing
+from markertrack.base.arrays import Bytes
+from markertrack.base.tracks import Tracks
 from markertrack.gait.model import Event
-from markertrack.tracks import Tracks
+from markertrack.results.colors import EVENT_COLORS
 
 REACH = 3
 _GAP = 5

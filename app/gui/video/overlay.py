@@ -7,12 +7,13 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
-from app.gui import drawing, theme
 from app.gui.models.labels import Labels
 from app.gui.models.wording import BLANK_TITLES, title_of
+from app.gui.shell import theme
 from app.gui.video.viewport import Viewport
-from markertrack.export.colors import EVENT_COLORS
-from markertrack.tracks import BONES, Status, Tracks
+from app.gui.widgets import drawing
+from markertrack.base.tracks import BONES, Status, Tracks
+from markertrack.results.colors import EVENT_COLORS
 
 WHITE, AMBER, CYAN = "#ffffff", "#ffc24b", "#6fd6ff"
 SHADE = QColor(12, 15, 20, 190)

@@ -17,15 +17,17 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app.gui import drawing, theme, tracking_jobs
 from app.gui.frames.pictures import Look, Picture
+from app.gui.jobs import tracking_jobs
+from app.gui.models.session import Session
 from app.gui.models.tools import DrawRegion, Guide, PlaceMarker
-from app.gui.session import Session
+from app.gui.shell import theme
 from app.gui.video import overlay
 from app.gui.video.viewport import Viewport
+from app.gui.widgets import drawing
 from markertrack import tracking
-from markertrack.arrays import Bytes
-from markertrack.tracks import Status
+from markertrack.base.arrays import Bytes
+from markertrack.base.tracks import Status
 
 _GRAB_RADIUS = 12.0
 _LEAST_DRAG = 3.0

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from markertrack.arrays import Floats
-from markertrack.tracks import Tracks
+from markertrack.base.arrays import Floats
+from markertrack.base.tracks import Tracks
 from markertrack.trial import Source
 
 Place = TypeVar("Place", float, Floats)

@@ -1,5 +1,3 @@
 """Finding and naming the markers with no clicks."""
 
 from markertrack.tracking.discovery.search import DiscoveryFailed, discover
-
-__all__ = ["DiscoveryFailed", "discover"]

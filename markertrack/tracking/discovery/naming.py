@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from markertrack.arrays import Bools, Floats
+from markertrack.base.arrays import Bools, Floats
 from markertrack.tracking.discovery.trails import Trails
-from markertrack.tracking.filling import Points
+from markertrack.tracking.repair.filling import Points
 
 _LEAST_S = 0.55  # of frames that show the hip, the knee and the ankle together
 _LEAST_KNEE_RANGE_DEG = 18

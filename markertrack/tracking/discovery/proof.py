@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.tracks import REQUIRED_MARKERS
 from markertrack.tracking.discovery.naming import facing_if_walking
-from markertrack.tracking.seeding import Seed
-from markertrack.tracking.sweep import Sightings, sweep
-from markertrack.tracks import REQUIRED_MARKERS
+from markertrack.tracking.following.seeding import Seed
+from markertrack.tracking.following.sweep import Sightings, sweep
 from markertrack.video import VideoReader
 
 _TRIAL_S = 1.8

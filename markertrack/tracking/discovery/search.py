@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
+from markertrack.base.progress import Progress
 from markertrack.errors import InputError
-from markertrack.progress import Progress
-from markertrack.tracking.clicks import Click
+from markertrack.tracking.appearance.clicks import Click
+from markertrack.tracking.appearance.profile import Profile
+from markertrack.tracking.appearance.spots import Box, SpotFinder
 from markertrack.tracking.discovery.naming import Leg, find_legs
 from markertrack.tracking.discovery.proof import markers_that_walk
 from markertrack.tracking.discovery.specks import Speck, any_specks, known_specks, tint_of
 from markertrack.tracking.discovery.trails import Trails, moving_trails
-from markertrack.tracking.profile import Profile
-from markertrack.tracking.scene import bounds_of
-from markertrack.tracking.seeding import BadClick, seed_from
-from markertrack.tracking.spots import Box, SpotFinder
+from markertrack.tracking.following.scene import bounds_of
+from markertrack.tracking.following.seeding import BadClick, seed_from
 from markertrack.video import Frame, VideoReader
 
 _SPELL_S = 2.6  # two slow strides
@@ -70,8 +70,8 @@ def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats,
     raise DiscoveryFailed(
         f"{outcome} in {video.path}{' with the colours of the profile' if finders else ''}. "
         "If the walker wears markers, click them in the window, or give their places in pixels, such as "
-        "--marker hip=640,350 --marker knee=655,490 --marker ankle=650,640 (add @FRAME for a frame other than 0). "
-        "--roi X,Y,W,H narrows the search."
+        "⟦marker=hip=640,350⟧, and the same for knee and ankle (add @FRAME for a frame other than 0). "
+        "⟦roi=X,Y,W,H⟧ narrows the search."
     )
 
 

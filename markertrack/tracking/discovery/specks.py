@@ -9,8 +9,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from markertrack.arrays import Bytes
-from markertrack.tracking.spots import Box, SpotFinder, square
+from markertrack.base.arrays import Bytes
+from markertrack.tracking.appearance.spots import Box, SpotFinder, square
 from markertrack.video import Frame
 
 # Contrasts, out of 255, at which a speck is plainly a marker. Flecks of cloth, skin and floor stay well below them.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.arrays import Floats
+from markertrack.base.arrays import Floats
 from markertrack.tracking.discovery.specks import Speck
-from markertrack.tracking.filling import Points
+from markertrack.tracking.repair.filling import Points
 
 _FASTEST = 2.2  # picture heights a second
 _SHARPEST = 22.0  # picture heights a second, each second

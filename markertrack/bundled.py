@@ -1,6 +1,0 @@
-"""Where MarkerTrack's own folders lie. They are reached by location, since users have folders of the same names."""
-
-from pathlib import Path
-
-ROOT = Path(__file__).resolve().parent.parent
-RESOURCES = ROOT / "resources"

@@ -1,0 +1,1 @@
+"""One detector for each paper, and our own `sequence`."""

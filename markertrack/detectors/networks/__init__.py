@@ -1,0 +1,1 @@
+"""Networks that predict angles and classify walking patterns."""

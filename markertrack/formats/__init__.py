@@ -1,0 +1,1 @@
+"""Outside formats, each read and written in one place."""

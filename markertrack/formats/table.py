@@ -1,0 +1,67 @@
+"""A table of text cells under a header, with messages that name the cell."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from markertrack.base.arrays import Floats
+from markertrack.base.siblings import sync
+from markertrack.errors import InputError
+
+HEADER_SEARCH_ROWS = 50
+_UNKNOWN = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+_LARGEST = 1e13
+
+
+def read_cells(path: Path) -> list[list[str]]:
+    try:
+        return sync.read_rows(path)
+    except sync.LogError as error:
+        raise InputError(str(error)) from error
+
+
+def plain_name(text: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    names: list[str]
+    rows: list[tuple[int, list[str]]]  # each with its number in the file
+
+    @classmethod
+    def below(cls, path: Path, cells: list[list[str]], header_row: int, names: list[str]) -> "Table":
+        header = cells[header_row]
+        rows = [(number, row) for number, row in enumerate(cells, 1) if number > header_row + 1 and any(row)]
+        for number, row in rows:
+            if any(row[len(names) :]):
+                raise InputError(
+                    f"{path}, row {number}, has more cells than the header. "
+                    "If its numbers have decimal commas, save it with semicolons between the cells."
+                )
+        return cls(path, names, [(number, row) for number, row in rows if row != header])
+
+    def find(self, *plain_names: str) -> int | None:
+        names = [plain_name(name) for name in self.names]
+        return next((names.index(name) for name in plain_names if name in names), None)
+
+    def texts(self, column: int | None) -> list[str]:
+        return [row[column] if column is not None and column < len(row) else "" for _, row in self.rows]
+
+    def numbers(self, column: int, *, required: bool = False) -> Floats:
+        """NaN for an empty cell, unless one is required."""
+        values = np.full(len(self.rows), np.nan)
+        for index, text in enumerate(self.texts(column)):
+            if required or text.casefold() not in _UNKNOWN:
+                value = sync.parse_number(text)
+                if value is None or abs(value) > _LARGEST:
+                    raise self.fault(index, f"{self.names[column]} is {text[:40]!r}, not a usable number. Correct it.")
+                values[index] = value
+        return values
+
+    def fault(self, index: int, what: str) -> InputError:
+        return InputError(f"{self.path}, row {self.rows[index][0]}: {what}")

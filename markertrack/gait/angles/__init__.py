@@ -1,0 +1,1 @@
+"""From tracks to the leg's smooth motion and its joint angles."""

@@ -1,0 +1,1 @@
+"""Finding the steps, timing their events, and doubting them."""

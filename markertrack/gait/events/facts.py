@@ -1,0 +1,74 @@
+"""What the summary says about a proposal, and what the user is warned of."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from markertrack.base.messages import Notice
+from markertrack.gait.angles.leg import Leg
+from markertrack.gait.angles.motion import POSITION_CUTOFF
+from markertrack.gait.events.steps import Steps
+from markertrack.gait.signals import median
+
+_STILL_FLOOR_SHARE = 0.05  # of a leg length per swing: about 0.1 m/s
+_STEEP_DEG = 6.0
+_FEWEST_FRAMES_PER_SWING = 6.0
+_COSTS = {
+    "heel": "With no heel marker, the heel is placed from the ankle and toe, and the foot angle is the ankle-toe line. "
+    "Contact is a few milliseconds less accurate.",
+    "toe": "With no toe marker, there is no foot or ankle angle, and foot flat and heel off are only estimated. "
+    "Toe-off comes from the ankle: a few milliseconds less accurate in ordinary walking, and about 40 ms early in "
+    "a shuffle.",
+    "heel toe": "With only the ankle marker on the foot, there is no foot or ankle angle, and foot flat and heel off "
+    "are only estimated. Contact and toe-off are a few milliseconds less accurate in ordinary walking; in a shuffle, "
+    "toe-off is about 40 ms early.",
+}
+
+
+def facts_of(leg: Leg, steps: Steps) -> dict[str, Any]:
+    belt = -float(median(steps.swings.floor_after[np.isfinite(steps.contact.place)]))
+    surface = None if np.isnan(belt) else "treadmill" if belt > _STILL_FLOOR_SHARE else "overground"
+    absent = [marker for marker in ("heel", "toe") if marker not in leg.points]
+    return {
+        "surface": surface,
+        "belt_speed_px_per_s": round(belt * leg.length_px / leg.swing_s, 1) if surface == "treadmill" else None,
+        "floor_slope_deg": None if steps.slope_rad is None else round(float(np.degrees(steps.slope_rad)), 2),
+        "leg_length_px": round(leg.length_px, 1),
+        "angle_cutoff_hz": round(POSITION_CUTOFF / leg.swing_s, 2),
+        "absent_foot_markers": absent,
+        "cost_of_absent_markers": _COSTS.get(" ".join(absent)),
+    }
+
+
+def warnings_of(leg: Leg, steps: Steps) -> Iterator[Notice]:
+    motion = steps.motion
+    if steps.backwards:
+        cause = "The walker seems to go backwards, or the video is reversed."
+        yield Notice("backwards", f"{cause} Only forward walking is labelled.")
+        return
+    if leg.turned.any():
+        cause = f"The walker turns round. Only the passes facing {leg.facing} are labelled and have angles"
+        yield Notice("turns_round", f"{cause}; use ⟦start⟧ and ⟦end⟧ to analyse another pass.")
+    if steps.hop.any():
+        times_s = motion.time_s(steps.swings.fastest[steps.hop])
+        listed = ", ".join(f"{time_s:.1f}" for time_s in times_s[:5]) + (", ..." if len(times_s) > 5 else "")
+        yield Notice("hops", f"The walker hops or jumps at {listed} s. That is not labelled as walking.")
+    if not np.isfinite([steps.contact.place, steps.toe_off.place]).any():
+        cure = "Check that the markers follow the leg of someone walking, side on."
+        yield Notice("no_steps", f"No steps were found. {cure}")
+        return
+    frames_per_swing = motion.swing / float(np.median(np.diff(motion.frame_places)))
+    if frames_per_swing < _FEWEST_FRAMES_PER_SWING:
+        cause = f"A swing lasts only about {frames_per_swing:.0f} frames, too few to time events well."
+        yield Notice("low_frame_rate", f"{cause} Film at 30 frames a second or more.")
+    stance = median((steps.stance_end - steps.stance_start)[steps.walking])
+    if stance < median(steps.contact.place - steps.toe_off.place):
+        cause = "Stance is shorter than swing, as in running or a severe limp."
+        yield Notice("short_stance", f"{cause} The other leg's events assume symmetric walking and do not hold here.")
+    if abs(slope_deg := np.degrees(steps.slope_rad or 0.0)) > _STEEP_DEG:
+        yield Notice(
+            "floor_slopes",
+            f"The floor slopes by {abs(slope_deg):.0f}° in the picture. That is taken for camera tilt, so 'vertical' "
+            "means square to the floor. If the treadmill is inclined, allow for it.",
+        )

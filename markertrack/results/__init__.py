@@ -1,0 +1,1 @@
+"""A trial as tables and a summary, and how two trials agree."""

@@ -1,0 +1,162 @@
+"""A trial as tidy tables. Times are rounded to the microsecond, positions and angles to a thousandth."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from markertrack import gait
+from markertrack.base.arrays import Floats
+from markertrack.base.tracks import Status
+from markertrack.gait.model import JOINTS, Event, Scheme
+from markertrack.trial.document import Document
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LABEL_COLUMNS = ("side", "stride", "cycle_pct", "scheme", "phase", "label_status")
+# Also those that a data set of several trials adds, so that a channel has one name in every export.
+RESERVED_COLUMNS = ("sensor_time_s", "time_s", "frame", "trial", "subject", "fold", *LABEL_COLUMNS)
+_STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
+
+
+def frames_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
+    frames, tracks = document.frames, document.tracks
+    time_s = tracks.time_s[frames]
+    columns: dict[str, Any] = {"frame": np.arange(len(tracks.time_s))[frames], "time_s": time_s.round(6)}
+    for marker in tracks.markers:
+        columns[f"{marker}_x"], columns[f"{marker}_y"] = tracks.xy_of(marker)[frames].round(3).T
+        columns[f"{marker}_status"] = _STATUS_NAMES[tracks.status_of(marker)[frames]]
+    columns |= {f"{joint}_deg": document.proposal.angles_deg[joint][frames].round(3) for joint in JOINTS}
+    return _table(columns | label_columns(document, time_s, scheme))
+
+
+def events_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
+    """The same in every scheme. Events in an excluded span are left out."""
+    excluded = [blank for blank in document.blanks if blank.reason == "excluded"]
+    rows = [
+        (event, stride)
+        for event, stride in zip(document.events, gait.stride_numbers(document.labelling), strict=True)
+        if not any(blank.start_s < event.time_s < blank.end_s for blank in excluded)
+    ]
+    events = [event for event, _ in rows]
+    time_s = _floats([event.time_s for event in events])
+    return _table(
+        {
+            "event": _texts([event.kind for event in events]),
+            "side": document.side,
+            "time_s": time_s.round(6),
+            "frame": document.clock.positions_at(time_s).round().astype(np.int64),
+            "stride": _floats([stride for _, stride in rows]),
+            "source": _texts([event.source for event in events]),
+            "proposed_time_s": _floats([event.proposed_time_s for event in events]).round(6),
+            "reviewed": np.array([event.reviewed for event in events], np.int64),
+            "needs_review": np.array([event.needs_review for event in events], np.int64),
+            "reason": _texts(["; ".join(event.reasons) for event in events]),
+        }
+    )
+
+
+def phases_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
+    scheme = scheme or document.settings.scheme
+    phases = gait.phases(document.labelling, scheme)
+    return _table(
+        {
+            "scheme": scheme.name,
+            "phase": _texts([phase.name for phase in phases]),
+            "side": document.side,
+            "stride": _floats([phase.stride for phase in phases]),
+            "start_s": _floats([phase.start_s for phase in phases]).round(6),
+            "end_s": _floats([phase.end_s for phase in phases]).round(6),
+            "reviewed": np.array([phase.reviewed for phase in phases], np.int64),
+        }
+    )
+
+
+def spans_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
+    """The same in every scheme."""
+    spans = document.spans
+    return _table(
+        {
+            "name": _texts([span.name for span in spans]),
+            "start_s": _floats([span.start_s for span in spans]).round(6),
+            "end_s": _floats([span.end_s for span in spans]).round(6),
+            "excluded": np.array([span.excluded for span in spans], np.int64),
+        }
+    )
+
+
+def strides_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
+    settings = document.settings
+    table = gait.stride_table(
+        document.labelling,
+        scheme or settings.scheme,
+        document.tracks,
+        document.proposal,
+        belt_speed_m_per_s=settings.belt_speed_m_per_s,
+        thigh_length_m=settings.thigh_length_m,
+    )
+    table = table.round({name: 3 if name.endswith(("_deg", "_pct", "_per_min")) else 6 for name in table.columns})
+    table.insert(0, "side", document.side)
+    return table
+
+
+def sensors_table(document: Document, index: int = 0, scheme: Scheme | None = None) -> "pd.DataFrame":
+    synced = document.logs[index]
+    columns: dict[str, Any] = {"sensor_time_s": synced.log.time_s.round(9), "time_s": synced.time_s.round(6)}
+    columns |= dict(zip(channel_columns(document, index), synced.log.values.T, strict=True))
+    return _table(columns | label_columns(document, synced.time_s, scheme))
+
+
+def channel_columns(document: Document, index: int) -> list[str]:
+    """The column of each of a log's channels: its name, with a suffix where that is one of ours."""
+    names = [channel.name for channel in document.logs[index].log.channels]
+    columns: list[str] = []
+    for name in names:
+        column = name
+        while column.casefold() in RESERVED_COLUMNS or column in columns or (column != name and column in names):
+            column += "_sensor"
+        columns.append(column)
+    return columns
+
+
+def label_columns(document: Document, time_s: Floats, scheme: Scheme | None = None) -> dict[str, Any]:
+    """The labels at any times on the video's clock. NaN stands for a time that is not known."""
+    scheme = scheme or document.settings.scheme
+    first_s, last_s = document.clock.time_s[[0, -1]]
+    inside = (time_s >= first_s) & (time_s <= last_s)
+    columns: dict[str, Any] = {
+        "side": document.side,
+        "stride": np.full(len(time_s), np.nan),
+        "cycle_pct": np.full(len(time_s), np.nan),
+        "scheme": scheme.name,
+        "phase": np.full(len(time_s), "", dtype=object),
+        "label_status": np.array(["outside_video", "not_synced"], dtype=object)[np.isnan(time_s).astype(int)],
+    }
+    for name, values in gait.label_columns(time_s[inside], document.labelling, scheme).items():
+        columns[name][inside] = values
+    columns["cycle_pct"] = np.floor(1000 * columns["cycle_pct"]) / 1000  # never up to 100, which is the next stride
+    columns["phase"][columns["phase"] == ""] = None
+    return columns
+
+
+def included(events: tuple[Event, ...], *documents: Document) -> list[Event]:
+    """The events that lie in no excluded span of any of the documents."""
+    spans = [blank for document in documents for blank in document.blanks if blank.reason == "excluded"]
+    return [event for event in events if not any(span.start_s < event.time_s < span.end_s for span in spans)]
+
+
+def _table(columns: dict[str, Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    table = pd.DataFrame(columns)
+    if "stride" in table:
+        table["stride"] = table["stride"].astype("Int64")
+    return table
+
+
+def _floats(values: list[Any]) -> Floats:
+    return np.array(values, dtype=float)
+
+
+def _texts(values: list[Any]) -> Any:
+    return np.array(values, dtype=object)

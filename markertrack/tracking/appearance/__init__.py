@@ -1,0 +1,1 @@
+"""What a marker looks like, and the spots of a frame that look so."""

@@ -1,0 +1,187 @@
+"""Learning a marker's colour and size from a click on it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from markertrack.base.arrays import Bools, Bytes
+from markertrack.base.tracks import MARKERS
+from markertrack.errors import InputError
+from markertrack.tracking.appearance.colors import Color, color_of, likeness, likeness_rows
+from markertrack.tracking.appearance.profile import ColorSpace, MarkerLook
+from markertrack.tracking.appearance.spots import Box, square
+from markertrack.video import Frame, VideoInfo
+
+_WIDTHS = (0.016, 0.028, 0.05, 0.085, 0.14)  # the marker widths to try, as shares of the picture's shorter side
+_LEAST_CONTRAST = 28
+_HUE_MARGIN_DEG = 25
+_WARM_HUES_DEG, _COOL_HUES_DEG = (10, 50), (180, 250)
+
+
+class Click(NamedTuple):
+    marker: str
+    x_px: float
+    y_px: float
+    frame: int = 0
+
+
+class Sample(NamedTuple):
+    at: complex  # the marker's centre
+    look: MarkerLook
+
+
+class _Patch(NamedTuple):
+    pixels: Bools
+    contrast: float
+    color: Color
+
+
+def describe(click: Click) -> str:
+    return f"The {click.marker} click at {click.x_px:g},{click.y_px:g} on frame {click.frame}"
+
+
+def check_clicks(clicks: Sequence[Click], video: VideoInfo, bounds: Box) -> None:
+    for click in clicks:
+        where = f"{describe(click)} of {video.path}"
+        if click.marker not in MARKERS:
+            raise InputError(f"{where} names no marker. Use one of {', '.join(MARKERS)}.")
+        if not 0 <= click.frame < video.frame_count:
+            raise InputError(f"{where} is outside the video. Use a frame from 0 to {video.frame_count - 1}.")
+        if not (-0.5 <= click.x_px < video.width and -0.5 <= click.y_px < video.height):
+            raise InputError(
+                f"{where} is outside the picture, which is {video.width} x {video.height} pixels when upright. "
+                "Count x from the left and y from the top."
+            )
+        if not (bounds[0] - 0.5 <= click.x_px < bounds[2] and bounds[1] - 0.5 <= click.y_px < bounds[3]):
+            raise InputError(f"{where} is outside the region to search. Widen ⟦roi⟧, or leave it out.")
+
+
+def sample_marker(frame: Frame, at: complex, others: Sequence[complex], space: ColorSpace) -> Sample | None:
+    """The marker under a click, if there is one. `others` are the frame's other clicks: their markers may touch it."""
+    side = min(frame.width, frame.height)
+    step = max(1, round(side / 1000))
+    half = max(24, int(0.17 * side))
+    x0, y0 = max(0, round(at.real) - half), max(0, round(at.imag) - half)
+    rgb = frame.rgb_window(x0, y0, round(at.real) + half, round(at.imag) + half, step)
+    grid = x0 + step * np.arange(rgb.shape[1]) + 1j * (y0 + step * np.arange(rgb.shape[0]))[:, None]
+    distance = np.abs(grid - at)
+    own = np.ones(distance.shape, bool)
+    for other in others:
+        own &= distance <= np.abs(grid - other)
+    widths = [max(5, int(share * side / step)) for share in _WIDTHS]
+    for slack_px in (max(2.5, side / 300), max(6, side / 110)):
+        near = own & (distance <= slack_px)
+        if near.any() and (found := _best_patch(rgb, near, own, widths, space)):
+            patch, white, burnt_core = found
+            points = grid[patch.pixels]
+            return Sample(complex(points.mean()), _look_of(patch, points, step, white, burnt_core))
+    return None
+
+
+def _best_patch(
+    rgb: Bytes, near: Bools, own: Bools, widths: list[int], space: ColorSpace
+) -> tuple[_Patch, bool, bool] | None:
+    """The marker's pixels, whether it is white, and whether it is a lamp with a white core."""
+    white = _patch(rgb, likeness(rgb, likeness_rows(None, space)), near, own, widths[:4], space)
+    colored = _colored_patch(rgb, near, own, widths, space, 0)
+    if white:
+        core_px = 2 * math.sqrt(white.pixels.sum() / math.pi)
+        rim = cv2.dilate(white.pixels.astype(np.uint8), square(5)).astype(bool)
+        halo = _colored_patch(rgb, rim & own, own, widths, space, int(core_px + 3))
+        is_lamp = halo and halo.contrast > max(60, 0.45 * white.contrast) and white.color[1] < 0.6 * halo.color[1]
+        if halo and is_lamp and halo.pixels[white.pixels].mean() > 0.8 and _rings(halo.pixels, white.pixels):
+            return halo, False, True
+    if colored and not _is_skin(colored) and not (white and _is_white_after_all(colored, white, near)):
+        return colored, False, False
+    return (white, True, False) if white else None
+
+
+def _is_warm(color: Color) -> bool:
+    return _WARM_HUES_DEG[0] < color[0] < _WARM_HUES_DEG[1]
+
+
+def _is_skin(patch: _Patch) -> bool:
+    return _is_warm(patch.color) and patch.color[1] < 0.75 and patch.contrast < 2 * _LEAST_CONTRAST
+
+
+def _is_white_after_all(colored: _Patch, white: _Patch, near: Bools) -> bool:
+    hue_deg, saturation, _ = colored.color
+    if white.color[1] < 0.6 * saturation:  # two things: a ball on a coloured limb, or a marker with a highlight
+        on_limb = colored.pixels.sum() > 4 * white.pixels.sum()
+        if not on_limb and colored.pixels[white.pixels].mean() < 0.5:  # side by side
+            return bool(white.pixels[near].sum() > colored.pixels[near].sum())
+        return colored.contrast < (1.25 if on_limb else 0.55) * white.contrast
+    if _is_warm(colored.color):  # as lamps tint white, and daylight does the other way
+        return saturation < 0.6 and white.contrast > 0.8 * colored.contrast
+    return saturation < (0.33 if _COOL_HUES_DEG[0] < hue_deg < _COOL_HUES_DEG[1] else 0.24)
+
+
+def _rings(halo: Bools, core: Bools) -> bool:
+    off_centre = np.linalg.norm(np.argwhere(halo).mean(axis=0) - np.argwhere(core).mean(axis=0))
+    return bool(halo.sum() < 14 * core.sum() and off_centre < 0.2 * math.sqrt(halo.sum()))
+
+
+def _colored_patch(
+    rgb: Bytes, near: Bools, own: Bools, widths: list[int], space: ColorSpace, hole_px: int
+) -> _Patch | None:
+    pixels = rgb[near].astype(float)
+    chroma = np.ptp(pixels, axis=1)
+    red, green, blue = pixels[chroma >= 0.85 * chroma.max()].mean(axis=0)
+    level = likeness(rgb, likeness_rows(color_of(red, green, blue, space)[0], space))
+    return _patch(rgb, level, near, own, widths, space, hole_px)
+
+
+def _patch(
+    rgb: Bytes, level: Bytes, near: Bools, own: Bools, widths: list[int], space: ColorSpace, hole_px: int = 0
+) -> _Patch | None:
+    """The patch at the click that stands out on every side. Wider ones are tried for as long as they stand out more."""
+    closed = cv2.morphologyEx(level, cv2.MORPH_CLOSE, square(hole_px)) if hole_px else level
+    smooth = cv2.GaussianBlur(closed, (3, 3), 0.6)
+    best, middle_level = None, 0.0
+    for width in widths:
+        ground = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, square(width))
+        relief = cv2.subtract(smooth, ground)
+        peak = np.unravel_index(np.argmax(relief * near), relief.shape)
+        top = float(relief[peak])
+        if top < _LEAST_CONTRAST:
+            continue
+        for _ in range(2):  # the click may be on the marker's dim edge
+            labels = cv2.connectedComponents(((relief > 0.45 * top) & own).astype(np.uint8))[1]
+            pixels = labels == labels[peak]
+            top = min(float(np.percentile(relief[pixels], 95)), 2.0 * float(relief[peak]))
+        if best and top < 1.12 * best.contrast:
+            break
+        rows, columns = np.nonzero(pixels)
+        extent = max(np.ptp(rows), np.ptp(columns)) + 1
+        around = cv2.dilate(pixels.astype(np.uint8), square(7)).astype(bool)
+        stands_alone = ground[around].max() < 0.88 * smooth[pixels].max()
+        of_a_piece = np.median(smooth[pixels]) > 0.73 * middle_level
+        if stands_alone and of_a_piece and len(rows) >= 4 and extent < min(5 * width, 3.2 * math.sqrt(len(rows))):
+            middle_level = middle_level or float(np.median(smooth[pixels]))
+            strong = pixels & (level >= 0.7 * np.percentile(level[pixels], 95))
+            red, green, blue = rgb[strong].mean(axis=0)
+            best = _Patch(pixels, top, color_of(red, green, blue, space))
+    return best
+
+
+def _look_of(patch: _Patch, points: np.ndarray, step: int, white: bool, burnt_core: bool) -> MarkerLook:
+    offsets = points - points.mean()
+    spread, stretch = np.mean(np.abs(offsets) ** 2) + step * step / 6, abs(np.mean(offsets**2))
+    hue, saturation, value = patch.color
+    if white:
+        hue_deg, saturations = (0.0, 360.0), (0.0, min(1.0, saturation + 0.3))
+    else:
+        hue_deg = ((hue - _HUE_MARGIN_DEG) % 360, (hue + _HUE_MARGIN_DEG) % 360)
+        saturations = ((0.15 if burnt_core else 0.45) * saturation, 1.0)
+    return MarkerLook(
+        hue_deg=(round(float(hue_deg[0]), 1), round(float(hue_deg[1]), 1)),
+        saturation=(round(float(saturations[0]), 3), round(float(saturations[1]), 3)),
+        value=(round(0.3 * float(value), 3), 1.0),
+        radius_px=round(math.sqrt(2 * (spread - stretch)), 2),
+        half_length_px=round(math.sqrt(2 * (spread + stretch)), 2),
+        contrast=round(patch.contrast / 255, 3),
+        burnt_core=burnt_core,
+    )

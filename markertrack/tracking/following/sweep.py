@@ -1,0 +1,174 @@
+"""One pass through a run of frames: follow forwards, search when markers are lost, and go back over what was missed."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+
+from markertrack.base.arrays import Floats
+from markertrack.tracking.appearance.spots import Spot
+from markertrack.tracking.following import costs
+from markertrack.tracking.following.body import Pose
+from markertrack.tracking.following.contest import Contender
+from markertrack.tracking.following.follower import Follower
+from markertrack.tracking.following.scene import Pins, Scene
+from markertrack.video import Frame
+
+KEPT_BYTES = 110_000_000  # of recent frames, to go back over
+_KEPT_S = 1.0
+_SEARCH_AFTER_S = 0.3  # one hidden marker is usually a passing hand, and comes back where it is watched for
+_SEARCH_EVERY_S = (0.08, 0.4)  # the wait grows while searches find nothing
+_SURVEYS_S = (0.0, 0.15, 0.45, 0.6, 0.9, 1.05, 2.2, 2.35)  # in pairs, as the legs uncover the background
+_RESURVEY_S = 10.0
+_LEARNING_INTERVAL_S = 0.045
+_SAME_PX = 2.0
+_GIVE_UP_S = 0.4  # going back, a marker unseen for this long is left
+_NOWHERE = complex(np.nan, np.nan)
+
+
+class Sightings:
+    """What was seen of each marker in each frame."""
+
+    def __init__(self, frame_count: int, marker_count: int) -> None:
+        self.at = np.full((frame_count, marker_count), _NOWHERE)
+        self.mass = np.zeros(self.at.shape, np.float32)
+        self.doubtful = np.zeros(self.at.shape, bool)  # it ran into something else
+        self.passed_over = np.zeros(self.at.shape, bool)  # its double was near, at a place where it should not be
+        self.picked_up = np.zeros(self.at.shape, bool)  # found by searching, not by following
+        self.contenders: dict[int, list[Contender]] = {}  # for the hip, in the frames where it may have a rival
+
+    def pose(self, frame: int) -> Pose:
+        return [at if at == at else None for at in self.at[frame].tolist()]
+
+    def record(self, frame: int, spots: list[Spot | None]) -> None:
+        self.at[frame] = [spot.at if spot else _NOWHERE for spot in spots]
+        self.mass[frame] = [spot.mass if spot else 0 for spot in spots]
+        self.doubtful[frame] = [spot is not None and spot.doubt > 0 for spot in spots]
+
+    def hip_had_rivals(self, start: int, stop: int) -> bool:
+        return any(len(self.contenders.get(frame, ())) > 1 for frame in range(start, stop))
+
+    def note_contenders(self, frame: int, more: list[Contender]) -> None:
+        noted = self.contenders.get(frame, [])
+        self.contenders[frame] = noted + [new for new in more if all(abs(new.at - old.at) > _SAME_PX for old in noted)]
+
+
+def sweep(
+    frames: Iterable[Frame],
+    time_s: Floats,
+    scene: Scene,
+    sightings: Sightings,
+    pins: Mapping[int, Pins],
+    on_frame: Callable[[], None],
+) -> None:
+    follower = Follower(scene)
+    hip = scene.body.markers.index("hip")
+    kept: deque[Frame] = deque()
+    most_kept = 0
+    search_at_s, wait_s, learned_s = -np.inf, _SEARCH_EVERY_S[0], -np.inf
+    surveys_s: list[float] = []
+    went_back: dict[int, set[int]] = {}  # by the frame at which their speed will be known
+    pose: Pose = []
+    for frame in frames:
+        number = frame.index
+        now_s = time_s.item(number)
+        interval_s = now_s - time_s.item(number - 1) if number else time_s.item(1) - now_s
+        most_kept = most_kept or max(4, min(KEPT_BYTES // frame.nbytes, int(_KEPT_S / np.median(np.diff(time_s)))))
+        kept.append(frame)
+        if len(kept) > most_kept:
+            kept.popleft()
+
+        search = now_s >= search_at_s and follower.longest_hidden_s() > (
+            _SEARCH_AFTER_S if follower.hidden_count() < 2 else _SEARCH_EVERY_S[0]
+        )
+        given = pins.get(number, {})
+        spots = follower.step(frame, interval_s, given, search=search)
+        sightings.record(number, spots)
+        for marker in follower.passed_over:
+            sightings.passed_over[number, marker] = True
+        if follower.hip_watch.contenders is None:
+            sightings.contenders.pop(number, None)
+        else:
+            sightings.contenders[number] = follower.hip_watch.contenders
+        before, pose = pose, [spot.at if spot else None for spot in spots]
+        if search:
+            wait_s = min(1.08 * wait_s, _SEARCH_EVERY_S[1])
+            search_at_s = now_s + wait_s
+        if follower.picked_up or all(spots):
+            wait_s = _SEARCH_EVERY_S[0]
+        if new := follower.picked_up | {marker for marker in given if before and before[marker] is None}:
+            sightings.picked_up[number, list(follower.picked_up)] = True
+            went_back[number + 2] = new
+        if number in went_back:
+            _go_back(list(kept)[:-2], time_s, scene, sightings, went_back.pop(number), pins)
+
+        if given or now_s - learned_s > _LEARNING_INTERVAL_S:
+            lesson = [None if m == hip and follower.hip_watch.is_contested else at for m, at in enumerate(pose)]
+            scene.body.learn(lesson, min(now_s - learned_s, 2 * _LEARNING_INTERVAL_S))
+            learned_s = now_s
+        if any(spots):
+            surveys_s = surveys_s or [now_s + delay_s for delay_s in _SURVEYS_S]
+            if now_s >= surveys_s[0]:
+                follower.survey(frame, spots, now_s)
+                surveys_s = surveys_s[1:] or [now_s + _RESURVEY_S + delay_s for delay_s in _SURVEYS_S[:2]]
+        on_frame()
+    for number, markers in went_back.items():
+        _go_back([frame for frame in kept if frame.index <= number - 2], time_s, scene, sightings, markers, pins)
+
+
+def _go_back(
+    frames: list[Frame], time_s: Floats, scene: Scene, sightings: Sightings, markers: set[int], pins: Mapping[int, Pins]
+) -> None:
+    """Follow markers back from the last of `frames`, where they were picked up, until they vanish or were known."""
+    if not frames:
+        return
+    first = frames[-1].index
+    follower = Follower(scene)
+    for number in range(min(first + 2, len(time_s) - 1), first - 1, -1):
+        follower.prime(sightings.pose(number), float(np.ptp(time_s[number : number + 2])) or 1.0)
+    if markers.intersection(scene.body.foot):
+        markers = markers.union(scene.body.foot)
+    follower.hip_watch.doubt()
+    hip = scene.body.markers.index("hip")
+    last_seen_s = dict.fromkeys(markers, time_s[first])
+    for frame in reversed(frames[:-1]):
+        number = frame.index
+        known = sightings.pose(number)
+        given = {m: at for m, at in enumerate(known) if m not in last_seen_s} | dict(pins.get(number, {}))
+        spots = follower.step(frame, time_s[number + 1] - time_s[number], given)
+        if follower.hip_watch.contenders:
+            sightings.note_contenders(number, follower.hip_watch.contenders)
+            if (spot := spots[hip]) and (before := known[hip]) is not None and abs(spot.at - before) > _SAME_PX:
+                spots[hip] = None  # which of the two it is will be settled over the whole spell
+                last_seen_s[hip] = time_s[number]
+                follower.hip_watch.doubt()
+        pose = [spot.at if spot else before for spot, before in zip(spots, known, strict=True)]
+        for marker, spot in enumerate(spots):  # a spot that has been renamed has left its old name
+            before = known[marker]
+            if not spot and before is not None and any(other and abs(other.at - before) < _SAME_PX for other in spots):
+                pose[marker] = None
+        disputed = [
+            marker
+            for marker, (before, at) in enumerate(zip(known, pose, strict=True))
+            if before is not None and (at is None or abs(at - before) > _SAME_PX)
+        ]
+        allowance = costs.HINDSIGHT if set(disputed) <= set(scene.body.foot) else -costs.HINDSIGHT
+        if disputed and _cost(scene, pose) > _cost(scene, known) + allowance:
+            return
+        for marker in last_seen_s:
+            if (spot := spots[marker]) and (known[marker] is None or marker in disputed):
+                sightings.at[number, marker], sightings.mass[number, marker] = spot.at, spot.mass
+                sightings.doubtful[number, marker] = spot.doubt > 0
+            elif marker in disputed:
+                sightings.at[number, marker] = _NOWHERE
+            if spot:
+                last_seen_s[marker] = time_s[number]
+        if not disputed and all(
+            (spots[marker] and known[marker] is not None) or seen_s - time_s[number] > _GIVE_UP_S
+            for marker, seen_s in last_seen_s.items()
+        ):
+            return
+
+
+def _cost(scene: Scene, pose: Pose) -> float:
+    return scene.body.cost_of(pose) + costs.HINDSIGHT_UNSEEN * pose.count(None)

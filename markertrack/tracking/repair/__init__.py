@@ -1,0 +1,1 @@
+"""Taking back doubtful points, filling gaps, and following a correction."""

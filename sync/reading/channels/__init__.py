@@ -1,0 +1,1 @@
+"""Which columns are channels, and what each measures."""

@@ -1,0 +1,17 @@
+"""How large a table may be."""
+
+from ...model import LogError
+
+MAX_BYTES = 1_000_000_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 500_000_000  # as many as the largest file can fill; more can only be empty ones
+MAX_LINE_BYTES = 100_000  # of a line that is studied to find the layout
+
+
+def too_wide(origin: str, columns: int) -> LogError | None:
+    if columns <= MAX_COLUMNS:
+        return None
+    return LogError(
+        f"{origin} has more than the limit of {MAX_COLUMNS:,} columns. "
+        "Export fewer channels, with one sample on each line."
+    )

@@ -1,0 +1,59 @@
+"""A log's rate with its gaps left out, and the times of samples that were stamped in bursts."""
+
+import numpy as np
+
+from ...model import Floats
+
+_BURST_SHARE = 0.2  # of steps that are next to nothing
+_WINDOWS_TICK_S = 1 / 64
+
+
+def comes_in_bursts(time_s: Floats) -> bool:
+    steps = np.diff(time_s)
+    return bool(np.mean(steps < 0.3 * _mean_step(steps)) > _BURST_SHARE)
+
+
+def step_of(time_s: Floats, tick_s: float = 0.0) -> float:
+    """The time from one sample to the next when none is lost. `tick_s` is the least that the clock can show."""
+    steps = np.diff(time_s)
+    if comes_in_bursts(time_s):
+        return _mean_step(steps)
+    median = float(np.median(steps))
+    near = steps[np.abs(steps - median) < 0.002]
+    if abs(median - _WINDOWS_TICK_S) < 0.0007 and len(near) and np.ptp(near) > 1e-4:
+        tick_s = 1.1 * _WINDOWS_TICK_S
+    long, short = steps > max(1.6 * median, median + 1.01 * tick_s), steps < 0.4 * median
+    if long.mean() > 0.25:  # so uneven that only the median means anything
+        return median
+    usual = float(steps[~long & ~short].mean()) if (~long & ~short).any() else median
+    # A late stamp makes one long step and one short one, and loses nothing.
+    lost_s = max(0.0, float((steps[long] - usual).sum() - (usual - steps[short]).sum()))
+    return (float(steps.sum()) - lost_s) / len(steps)
+
+
+def spread_bursts(time_s: Floats, step_s: float, sample_numbers: Floats | None = None) -> Floats:
+    """No sample was taken later than the next ones' arrival allows, so each moves back to that time.
+
+    It looks only a few bursts ahead, so that an error in the rate cannot add up. A gap stays a gap.
+    """
+    numbers = np.arange(len(time_s)) if sample_numbers is None else sample_numbers
+    steps = np.diff(time_s)
+    between_s = float(np.median(steps[steps >= 0.3 * step_s]))
+    delays_s = time_s - time_s[0] - numbers * step_s
+    reach = 1
+    while reach < min(len(time_s), 4 * between_s / step_s):
+        delays_s[:-reach] = np.minimum(delays_s[:-reach], delays_s[reach:])
+        reach *= 2
+    spread_s = time_s[0] + np.maximum.accumulate(delays_s + numbers * step_s)
+    is_cut_to_seconds = between_s >= 1 and bool((time_s == np.round(time_s)).all())  # stamps are then early, not late
+    return np.asarray(spread_s + (between_s - step_s if is_cut_to_seconds else 0))
+
+
+def _mean_step(steps: Floats) -> float:
+    """The mean, less the pauses that are far longer than the usual wait between bursts."""
+    moving = np.sort(steps[steps > 0])
+    if not len(moving):
+        return 0.0
+    usual = moving[: max(1, len(moving) - max(1, len(moving) // 100))] if len(moving) > 3 else moving
+    wait = usual[np.searchsorted(np.cumsum(usual), usual.sum() / 2)]  # half of the time passes in longer steps
+    return float(steps[steps <= 3.5 * wait].mean())
