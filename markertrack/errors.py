@@ -11,7 +11,7 @@ Naming = Callable[[str, str], str]
 """From a setting and its value, which may be empty, to the words for them."""
 
 SETTING = re.compile(r"⟦(\w+)(?:=([^⟧]*))?⟧")
-_KEYWORDS = {"no_forces": "forces=False", "input": "inputs=", "target": "targets=", "model": "load_model()"}
+_KEYWORDS = {"no_forces": "forces=False", "input": "`inputs`", "target": "`targets`", "model": "load_model()"}
 
 
 def worded(text: str, naming: Naming) -> str:
@@ -19,7 +19,7 @@ def worded(text: str, naming: Naming) -> str:
 
 
 def as_keyword(setting: str, value: str) -> str:
-    return _KEYWORDS.get(setting) or f"{setting}={repr(value) if value else ''}"
+    return _KEYWORDS.get(setting) or (f"{setting}={value!r}" if value else f"`{setting}`")
 
 
 class InputError(Exception):

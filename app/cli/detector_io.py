@@ -18,9 +18,6 @@ Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The same seed gi
 Figure = Annotated[
     Path | None, typer.Option("--figure", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf.")
 ]
-SensorRate = Annotated[
-    float | None, typer.Option("--sensor-rate", metavar="HZ", help="The rate of a log with no clock.")
-]
 
 
 def read_trials(paths: Iterable[Path]) -> "list[Document]":

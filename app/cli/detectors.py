@@ -40,7 +40,7 @@ ReviewedOnly = Annotated[bool, typer.Option("--reviewed-only", help="Use only th
 def train(
     trials: Trials,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL.json", help="The model file to write.")],
-    detector: Annotated[str, typer.Option("--detector", metavar="NAME", help=f"{_NAMES}.")] = "sequence",
+    detector: Annotated[str, typer.Option(metavar="NAME", help=f"{_NAMES}.")] = "sequence",
     scheme: Scheme = None,
     optimizer: Optimizer = "pso",
     seed: io.Seed = 0,
@@ -73,14 +73,11 @@ def train(
 
 def evaluate(
     trials: Trials,
-    detector: Annotated[
-        str | None, typer.Option("--detector", metavar="NAME", help=f"{_NAMES}. The default is sequence.")
-    ] = None,
+    detector: Annotated[str | None, typer.Option(metavar="NAME", help=f"{_NAMES}. The default is sequence.")] = None,
     model: ModelFile = None,
     split: Annotated[
         str,
         typer.Option(
-            "--split",
             metavar="strides|subject|speed|trial",
             help="Five contiguous folds of whole strides, or what to leave out in turn.",
         ),
@@ -120,20 +117,19 @@ def detect(
     detector: Annotated[
         str | None,
         typer.Option(
-            "--detector",
             metavar="NAME",
             help="One that needs no training: foot-switch, fuzzy-pressure or fuzzy-angles.",
         ),
     ] = None,
     normal: Annotated[
         Path | None,
-        typer.Option("--normal", metavar="LOG", help="With --detector: a normal walk that sets the thresholds."),
+        typer.Option(metavar="LOG", help="With --detector: a normal walk that sets the thresholds."),
     ] = None,
     scheme: Scheme = None,
     causal: Annotated[bool, typer.Option("--causal", help="Use no later sample, as in live use.")] = False,
     log: Log = None,
-    side: Annotated[str | None, typer.Option("--side", metavar="left|right", help="The leg, in a log of both.")] = None,
-    sensor_rate: io.SensorRate = None,
+    side: Annotated[str | None, typer.Option(metavar="left|right", help="The leg, in a log of both.")] = None,
+    sensor_rate: options.SensorRate = None,
     channel: options.Channel = None,
     as_json: options.AsJson = False,
 ) -> None:

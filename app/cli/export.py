@@ -1,7 +1,7 @@
 """`markertrack export`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -35,20 +35,11 @@ def export(
     from markertrack.trial import TrialFile
 
     chosen = load_scheme(scheme) if scheme else None
-    files = [TrialFile(path) for path in find_trials(trials, warn)]
+    documents = [(file.path, file.document) for file in map(TrialFile, find_trials(trials, warn))]
     warnings: list[str] = []
+    how: dict[str, Any] = {"scheme": chosen, "reviewed_only": reviewed_only, "resample": resample, "folds": folds}
     with progress_bar() as progress:
-        written = exporting.export(
-            [(file.path, file.document) for file in files],
-            output,
-            format.lower(),
-            scheme=chosen,
-            reviewed_only=reviewed_only,
-            resample=resample,
-            folds=folds,
-            progress=progress,
-            warn=warnings.append,
-        )
+        written = exporting.export(documents, output, format.lower(), progress=progress, warn=warnings.append, **how)
     for message in warnings:
         warn(message)
     print(*written, sep="\n")

@@ -14,9 +14,7 @@ from markertrack.base.messages import all_worded, as_flag
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A video, a sensor log or a trial.", show_default=False)],
     as_json: options.AsJson = False,
-    sensor_rate: Annotated[
-        float | None, typer.Option("--sensor-rate", metavar="HZ", help="The rate of a log with no clock.")
-    ] = None,
+    sensor_rate: options.SensorRate = None,
     channel: options.Channel = None,
 ) -> None:
     """Describe a video, a sensor log or a trial."""

@@ -12,31 +12,30 @@ from app.cli.console import print_json, print_table, progress_bar, warn
 from markertrack.errors import InputError
 
 
+def _column(flag: str, what: str) -> Any:
+    return typer.Option(flag, metavar="COLUMN", help=f"{what} Repeat it.")
+
+
+def _table(what: str) -> Any:
+    return typer.Option("--output", "-o", metavar="FILE.csv", help=what)
+
+
 def predict_angles(
     source: Annotated[Path, typer.Argument(metavar="FROM", help="One leg's trial, or a log of its angles.")],
     target: Annotated[Path, typer.Argument(metavar="TO", help="The other leg's, on the same clock.")],
     network: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--network", metavar="NAME", help="momentum, levenberg-marquardt, rbf or elman. Repeat it (default: all)."
-        ),
+        list[str] | None, typer.Option(metavar="NAME", help="momentum, levenberg-marquardt, rbf, elman (default: all).")
     ] = None,
     forces: Annotated[
         bool | None, typer.Option("--forces/--no-forces", help="Also read FROM's foot forces (default: try both).")
     ] = None,
     cycles: Annotated[int | None, typer.Option("--cycles", metavar="N", help="Train on only N strides.")] = None,
-    inputs: Annotated[
-        list[str] | None, typer.Option("--input", metavar="COLUMN", help="An angle of FROM to read. Repeat it.")
-    ] = None,
-    targets: Annotated[
-        list[str] | None, typer.Option("--target", metavar="COLUMN", help="An angle of TO to predict. Repeat it.")
-    ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write the test part's predictions.")
-    ] = None,
+    inputs: Annotated[list[str] | None, _column("--input", "An angle of FROM to read.")] = None,
+    targets: Annotated[list[str] | None, _column("--target", "An angle of TO to predict.")] = None,
+    output: Annotated[Path | None, _table("Write the test part's predictions.")] = None,
     figure: io.Figure = None,
     seed: io.Seed = 0,
-    sensor_rate: io.SensorRate = None,
+    sensor_rate: options.SensorRate = None,
     channel: options.Channel = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -89,17 +88,13 @@ def classify_patterns(
         ),
     ],
     network: Annotated[
-        list[str] | None, typer.Option("--network", metavar="NAME", help="lvq or perceptron (default: both).")
+        list[str] | None, typer.Option(metavar="NAME", help="lvq or perceptron (default: both).")
     ] = None,
-    predict: Annotated[
-        Path | None, typer.Option("--predict", metavar="INPUT", help="A further log or trial to classify.")
-    ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write its pattern, window by window.")
-    ] = None,
+    predict: Annotated[Path | None, typer.Option(metavar="INPUT", help="A further log or trial to classify.")] = None,
+    output: Annotated[Path | None, _table("Write its pattern, window by window.")] = None,
     figure: io.Figure = None,
     seed: io.Seed = 0,
-    sensor_rate: io.SensorRate = None,
+    sensor_rate: options.SensorRate = None,
     channel: options.Channel = None,
     as_json: options.AsJson = False,
 ) -> None:

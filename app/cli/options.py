@@ -12,6 +12,7 @@ from markertrack.run.options import flags_of
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write into.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+SensorRate = Annotated[float | None, typer.Option(metavar="HZ", help="The rate of a log with no clock.")]
 Channel = Annotated[
     list[str] | None, typer.Option(metavar="COLUMN=ROLE", help="Overrule a column's guessed role; time is one.")
 ]

@@ -21,18 +21,16 @@ _QUIET_S = 5.0  # between lines of status where they cannot be rewritten in plac
 
 def record(
     port: Annotated[
-        str | None, typer.Option("--port", metavar="PORT", help="Such as COM3 or /dev/ttyUSB0. Omit it for a list.")
+        str | None, typer.Option(metavar="PORT", help="Such as COM3 or /dev/ttyUSB0. Omit it for a list.")
     ] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="LOG.csv", help="The log to write.")] = None,
-    baud: Annotated[int, typer.Option("--baud", metavar="N", min=1, help="The port's speed.")] = 115_200,
-    checksum: Annotated[
-        str, typer.Option("--checksum", metavar="auto|xor|sum|none", help="For lines that end in *HH.")
-    ] = "auto",
+    baud: Annotated[int, typer.Option(metavar="N", min=1, help="The port's speed.")] = 115_200,
+    checksum: Annotated[str, typer.Option(metavar="auto|xor|sum|none", help="For lines that end in *HH.")] = "auto",
     duration: Annotated[
-        float | None, typer.Option("--duration", metavar="S", min=0, help="Stop after this long (default: at Ctrl+C).")
+        float | None, typer.Option(metavar="S", min=0, help="Stop after this long (default: at Ctrl+C).")
     ] = None,
     model: Annotated[
-        Path | None, typer.Option("--model", metavar="MODEL.json", help="Show and log the phase, with a trained model.")
+        Path | None, typer.Option(metavar="MODEL.json", help="Show and log the phase, with a trained model.")
     ] = None,
     list_ports: Annotated[bool, typer.Option("--list", help="List the serial ports.")] = False,
 ) -> None:

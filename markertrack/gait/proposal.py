@@ -38,14 +38,9 @@ def propose(tracks: Tracks, *, neutral_s: tuple[float, float] | None = None) -> 
 
 
 def _nothing(time_s: Floats) -> Proposal:
-    return Proposal(
-        "right",
-        {joint: np.full(len(time_s), np.nan) for joint in JOINTS},
-        blanks=(Blank(float(time_s[0]), _end_s(time_s), "tracking_gap"),) if len(time_s) > 1 else (),
-        warnings=(
-            Notice("no_leg", "The hip, knee and ankle are never tracked together, so there are no angles or events."),
-        ),
-    )
+    note = Notice("no_leg", "The hip, knee and ankle are never tracked together, so there are no angles or events.")
+    blanks = (Blank(float(time_s[0]), _end_s(time_s), "tracking_gap"),) if len(time_s) > 1 else ()
+    return Proposal("right", {joint: np.full(len(time_s), np.nan) for joint in JOINTS}, blanks=blanks, warnings=(note,))
 
 
 def _events(tracks: Tracks, leg: Leg, steps: Steps, inner: dict[str, Found]) -> Iterator[Event]:

@@ -32,12 +32,8 @@ def frames_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFr
 
 def events_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
     """The same in every scheme. Events in an excluded span are left out."""
-    excluded = [blank for blank in document.blanks if blank.reason == "excluded"]
-    rows = [
-        (event, stride)
-        for event, stride in zip(document.events, gait.stride_numbers(document.labelling), strict=True)
-        if not any(blank.start_s < event.time_s < blank.end_s for blank in excluded)
-    ]
+    kept = set(included(document.events, document))
+    rows = [row for row in zip(document.events, gait.stride_numbers(document.labelling), strict=True) if row[0] in kept]
     events = [event for event, _ in rows]
     time_s = _floats([event.time_s for event in events])
     return _table(

@@ -109,7 +109,7 @@ def test_no_later_sample_changes_a_causal_answer(name, trained, unseen):
 def test_a_detector_that_needs_the_strides_end_is_not_offered_live(trained, unseen):
     with pytest.raises(InputError, match="cannot run live"):
         detectors.LiveDetector(trained("fuzzy-angles"), ["hip_deg", "knee_deg", "cycle_pct"])
-    with pytest.raises(InputError, match="--causal"):
+    with pytest.raises(InputError, match="`causal`"):
         detectors.detect("fuzzy-angles", unseen, causal=True)
 
 

@@ -59,7 +59,7 @@ def test_cycles_limits_the_training(first, far_leg):
     one, eight = report(1), report(8)
     assert eight["training_samples"] == pytest.approx(8 * one["training_samples"], rel=0.1)
     assert eight["test_samples"] == one["test_samples"]
-    with pytest.raises(InputError, match="--cycles is 50"):
+    with pytest.raises(InputError, match="`cycles` is 50"):
         report(50)
 
 

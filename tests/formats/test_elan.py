@@ -91,7 +91,7 @@ def test_two_edited_tiers_need_a_choice_and_are_never_overwritten(command, trial
     assert command("export", trial.path, "-o", out, "--format", "eaf").code == 0
     moved_s = shift_third_annotation(eaf_path, "perry", 10)
     shift_third_annotation(eaf_path, "shoe", 10)
-    with pytest.raises(InputError, match="Choose one with --tier"):
+    with pytest.raises(InputError, match="Choose one with `tier`"):
         read_eaf_events(eaf_path)
     assert moved_s in [event.time_s for event in read_eaf_events(eaf_path, "perry")]
     edited = eaf_path.read_bytes()

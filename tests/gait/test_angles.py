@@ -93,4 +93,4 @@ def test_neutral_zeroes_quiet_standing_and_moves_no_event():
 @pytest.mark.parametrize(("span", "words"), [((5, 7), "not quiet standing"), ((50, 60), "no offset was taken")])
 def test_an_unusable_neutral_span_is_warned_of(span, words):
     (warning,) = propose(walk_of().tracks, neutral_s=span).warnings
-    assert words in warning
+    assert words in warning.text

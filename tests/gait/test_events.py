@@ -99,7 +99,7 @@ def test_scaling_mirroring_and_shifting_move_no_event(scale, mirrored, moved_px,
 def test_camera_tilt_is_measured_and_moves_no_event(tilt_deg, overground):
     level, tilted = (propose(walk_of(10, tilt_deg=tilt, overground=overground).tracks) for tilt in (0, tilt_deg))
     assert tilted.facts["floor_slope_deg"] == pytest.approx(-tilt_deg, abs=0.5)
-    assert any("slopes" in warning for warning in tilted.warnings) == (abs(tilt_deg) > 6)
+    assert any("slopes" in warning.text for warning in tilted.warnings) == (abs(tilt_deg) > 6)
     for stride in label(level.events).strides:
         for kind, event in stride.events.items():
             assert nearest(tilted.events, kind, event.time_s).time_s == pytest.approx(event.time_s, abs=0.003), kind
@@ -178,14 +178,14 @@ def test_a_hop_in_mid_walk_is_left_out():
     proposal = propose(replace(walk.tracks, xy_px=xy_px))
     assert [match(walk, proposal.events, kind)[1:] for kind in FRAMING] == [(1, 0), (1, 0)]
     assert statuses(proposal, toe_off_s + np.r_[-0.3:0.7:0.05]) == {"not_walking"}
-    assert "hops" in proposal.warnings[0]
+    assert "hops" in proposal.warnings[0].text
 
 
 def test_someone_who_only_stands_has_angles_and_no_events():
     tracks = noisy(walk_of(6, pauses_s=((-9, 20),)).tracks, 1.0)
     proposal = propose(tracks)
     assert proposal.events == ()
-    assert "No steps" in proposal.warnings[0]
+    assert "No steps" in proposal.warnings[0].text
     assert np.abs(proposal.angles_deg["foot"]).mean() < 1
     assert statuses(proposal, tracks.time_s) == {"not_walking"}
 
@@ -196,7 +196,7 @@ def test_only_the_main_direction_is_labelled(turns_s, facing, other_s, absent):
     walk = walk_of(24, turns_s=turns_s, overground=True)
     proposal = propose(noisy(without(walk.tracks, *absent)))
     assert proposal.facing == facing
-    assert "turns round" in proposal.warnings[0]
+    assert "turns round" in proposal.warnings[0].text
     assert statuses(proposal, np.arange(*other_s, 0.05)) == {"not_walking"}
     assert statuses(proposal, np.arange(7, 13, 0.05)) == {"proposed"}
     assert [match(walk, proposal.events, kind).extra for kind in FRAMING] == [0, 0]

@@ -51,7 +51,7 @@ def test_a_belt_speed_gives_no_length_overground():
 def test_an_impossible_cadence_is_warned_of():
     tracks = walk_of().tracks
     (warning,) = summarise(table_of(replace(tracks, time_s=4 * tracks.time_s)))[1]
-    assert "slow motion" in warning
+    assert "slow motion" in warning.text
 
 
 def test_an_event_out_of_turn_empties_its_phase_and_raises_no_flag():

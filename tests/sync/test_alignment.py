@@ -70,7 +70,7 @@ def test_another_walk_at_the_same_speed_is_never_locked(kind):
     for ours, theirs in permutations((2, 3, 4), 2):
         found = sync.align(case_of(theirs).with_sensors(kind).log, case_of(ours).reference())
         assert (found.status != "locked", found.clock) == (True, None)
-        assert "--sensor-offset" in found.message
+        assert "⟦sensor_offset⟧" in found.message
 
 
 def test_strides_that_never_vary_are_not_locked(tmp_path):
@@ -92,7 +92,7 @@ def test_a_still_sensor_says_that_it_shows_no_strides():
     still = replace(case.log, values=np.random.default_rng(0).normal(0, 1, case.log.values.shape))
     found = sync.align(still, case.reference())
     assert found.status == "none"
-    assert "--sensor-offset" in found.message
+    assert "⟦sensor_offset⟧" in found.message
 
 
 def test_one_anchor_sets_the_offset_and_two_the_drift():

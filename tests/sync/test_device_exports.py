@@ -238,7 +238,7 @@ def test_every_real_log_gives_its_rows_rate_and_duration(reference_data):
             with pytest.raises(sync.LogError, match="Export it as text"):
                 sync.read_log(path)
         elif not case["rate_hz"]:
-            with pytest.raises(sync.RateUnknown, match="--sensor-rate"):
+            with pytest.raises(sync.RateUnknown, match="⟦sensor_rate⟧"):
                 sync.read_log(path)
             assert len(sync.read_log(path, rate_hz=50).time_s) == int(case["rows"]), path
         else:

@@ -102,7 +102,7 @@ def test_a_clock_of_whole_seconds(read):
     ],
 )
 def test_a_rate_that_the_file_cannot_tell_is_asked_for(read, tmp_path, lines, cause):
-    with pytest.raises(sync.RateUnknown, match=f"{cause}.*--sensor-rate"):
+    with pytest.raises(sync.RateUnknown, match=f"{cause}.*⟦sensor_rate⟧"):
         read(lines)
     assert "heel" in sync.preview_log(tmp_path / "log.csv").roles
     assert np.diff(read(lines, rate_hz=40).time_s) == pytest.approx(1 / 40)

@@ -23,7 +23,7 @@ SHORT = {"seconds": 2.7}
     ids=["only decoys", "only an arm", "no hip", "a wrist for a hip", "no ankle"],
 )
 def test_no_leg_is_invented(film, scene):
-    with pytest.raises(DiscoveryFailed, match="--marker hip="):
+    with pytest.raises(DiscoveryFailed, match="marker='hip="):
         track(film(scene, **SHORT).video)
 
 

@@ -86,4 +86,4 @@ def test_a_walker_who_crosses_the_picture_is_missing_outside_it(film, clicked):
 def test_a_marker_that_is_seldom_seen_gets_a_warning(film):
     clip = film(Scene())
     (warning,) = clip.from_clicks(roi=(0, 0, 640, round(clip.truth.xy_px[0, 5, 1]) + 3)).warnings
-    assert "toe marker is missing" in warning
+    assert "toe marker is missing" in warning.text

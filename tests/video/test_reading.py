@@ -110,7 +110,7 @@ def test_a_video_that_is_cut_short_gives_its_start_and_says_where_it_stops(tmp_p
         numbers = [number_in(frame.rgb()) for frame in reader.frames()]
         assert 10 < len(numbers) == reader.info.frame_count < FRAMES
         assert numbers[:10] == list(range(10))
-        assert f"stops at frame {len(numbers) - 1} " in reader.info.warnings[0]
+        assert f"stops at frame {len(numbers) - 1} " in reader.info.warnings[0].text
 
 
 @pytest.mark.parametrize("seed", range(6))
