@@ -20,6 +20,7 @@ class Status(IntEnum):
     SEEN = 1
     FILLED = 2
     MANUAL = 3
+    REPAIRED = 4  # a pose tool gave this point to the other leg, and it was taken back
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""C3D: points and events in, and a trial out."""
