@@ -4,6 +4,18 @@ Imports inside this package are relative, because the library loads it under ano
 """
 
 from .alignment import LoadedSpans, Reference, align, clock_from_anchors, loaded_spans
-from .model import ROLES, Alignment, Candidate, Channel, Clock, LogError, RateUnknown, Role, SensorLog, SkippedLines
+from .model import (
+    ROLES,
+    Alignment,
+    Candidate,
+    Channel,
+    Clock,
+    LogError,
+    RateUnknown,
+    Role,
+    SensorLog,
+    SkippedLines,
+    TextChannel,
+)
 from .reading import LogPreview, describe_log, has_column, parse_number, preview_log, read_log, read_rows, with_roles
 from .recording import Labeller, Status, record, rejected_path, serial_ports

@@ -30,6 +30,15 @@ class Channel:
     role_from: Literal["name", "shape", "user", "none"] = "none"
 
 
+@dataclass(frozen=True, eq=False)
+class TextChannel:
+    """A column of words, or of sparse marks such as `HS` and `TO`."""
+
+    name: str  # unique among the log's channels and texts
+    labels: tuple[str, ...]
+    codes: NDArray[np.int32]  # (rows,), each an index into `labels`; -1 for an empty cell
+
+
 @dataclass(frozen=True)
 class SkippedLines:
     first: int  # line numbers count from 1
@@ -48,6 +57,8 @@ class SensorLog:
     restarts: tuple[int, ...] = ()  # rows at which the clock restarted; the time that passed there is unknown
     skipped: tuple[SkippedLines, ...] = ()
     notes: tuple[str, ...] = ()  # guesses and repairs, in plain words
+    texts: tuple[TextChannel, ...] = ()
+    format: str = ""  # the vendor's format, where its signature was recognised
 
     @property
     def duration_s(self) -> float:

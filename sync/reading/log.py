@@ -18,6 +18,7 @@ from .time.clocks import ClockColumn, as_clock, clock_columns
 from .time.timing import Timing, find_timing
 
 _PREVIEW_ROWS = 20
+_SHOWN_LABELS = 20
 _RATES_HZ = (1e-3, 1e7)
 _SIDES: dict[str, Side | None] = {"left": "left", "right": "right", "unsided": None}
 
@@ -117,6 +118,8 @@ def describe_log(log: SensorLog) -> dict[str, Any]:
         "damaged_lines": sum(count for skip, count in lines.items() if skip.damaged),
         "skipped": [asdict(skip) for skip in log.skipped],
         "notes": list(log.notes),
+        "format": log.format,
+        "texts": [{"name": text.name, "labels": list(text.labels[:_SHOWN_LABELS])} for text in log.texts],
     }
 
 
