@@ -1,13 +1,13 @@
 """From a video, with or without clicks, to tracks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.base.arrays import Floats
+from markertrack.base.arrays import Bytes, Floats
 from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress, no_progress
 from markertrack.base.tracks import BONES, REQUIRED_MARKERS, Status, Tracks
@@ -20,7 +20,7 @@ from markertrack.tracking.following.seeding import seed_from
 from markertrack.tracking.following.sweep import Sightings, sweep
 from markertrack.tracking.repair.checking import checked_points
 from markertrack.tracking.repair.filling import Points, as_xy, fill_gaps, median_length_px
-from markertrack.video import VideoInfo, VideoReader
+from markertrack.video import Frame, VideoInfo, VideoReader
 
 _LESSON_S = 2.0  # followed after a click that lies outside the span to track
 _RARELY_SEEN = 0.7
@@ -30,6 +30,7 @@ class Tracked(NamedTuple):
     tracks: Tracks
     profile: Profile
     warnings: tuple[Notice, ...]
+    picture: Bytes | None = None  # RGB: the markers as they were named, where discovery was unsure
 
 
 def track(
@@ -42,12 +43,14 @@ def track(
     start_frame: int = 0,
     stop_frame: int | None = None,
     time_scale: float = 1.0,
+    watch: Callable[[Frame], None] | None = None,
     progress: Progress = no_progress,
 ) -> Tracked:
     """Track the markers that are clicked, those of the profile, or with neither those that can be discovered.
 
     The tracks have a row for every frame, on the file's clock. `time_scale` is real seconds per second of the file.
     A profile brings its own colour space, and its region unless `roi` is given.
+    `watch` is shown each frame of the span once, in runs of successive frames that may come in any order.
     """
     if color_space not in ("hsv", "hsi"):
         raise InputError(f"{color_space!r} is not a colour space. Use hsv or hsi.")
@@ -64,7 +67,7 @@ def track(
             if len(frames) < 2:
                 raise InputError(f"The span to track holds under two frames of {video.path}. Check ⟦start⟧ and ⟦end⟧.")
             try:
-                tracked = _track(reader, list(clicks), given, frames, time_scale, progress)
+                tracked = _track(reader, list(clicks), given, frames, time_scale, watch, progress)
             except IndexError:
                 if reader.info is info:
                     raise
@@ -76,7 +79,13 @@ def track(
 
 
 def _track(
-    reader: VideoReader, clicks: list[Click], given: Profile, frames: range, time_scale: float, progress: Progress
+    reader: VideoReader,
+    clicks: list[Click],
+    given: Profile,
+    frames: range,
+    time_scale: float,
+    watch: Callable[[Frame], None] | None,
+    progress: Progress,
 ) -> Tracked:
     video = reader.info
     time_s = motion_clock(video.frame_times_s, time_scale)
@@ -91,9 +100,18 @@ def _track(
         if (number := next(done)) % 15 == 0:
             progress("Tracking", number / total)
 
+    unwatched = set(frames)
+
+    def watched(span: range) -> Iterator[Frame]:
+        for frame in reader.frames(span.start, span.stop):
+            if watch and frame.index in unwatched:
+                unwatched.remove(frame.index)
+                watch(frame)
+            yield frame
+
     progress("Tracking", 0.0)
     for span in passes:
-        sweep(reader.frames(span.start, span.stop), time_s, scene, sightings, pins, on_frame)
+        sweep(watched(span), time_s, scene, sightings, pins, on_frame)
     points = checked_points(sightings, time_s, scene)
     points[: frames.start] = points[frames.stop :] = np.nan
     status = np.where(np.isnan(points), Status.MISSING, Status.SEEN).astype(np.uint8)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.base.arrays import Floats
+from markertrack.base.arrays import Bytes, Floats
 from markertrack.base.progress import Progress
 from markertrack.errors import InputError
 from markertrack.tracking.appearance.clicks import Click
@@ -34,6 +34,9 @@ class _Detector(NamedTuple):
 
 class DiscoveryFailed(InputError):
     """No markers could be found with certainty. Clicks may still work."""
+
+    picture: Bytes | None = None  # RGB: the best guess, named, and the spots that were passed over
+    guess: tuple[Click, ...] = ()
 
 
 def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats, progress: Progress) -> list[Click]:
