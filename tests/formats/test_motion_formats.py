@@ -9,7 +9,7 @@ import pytest
 import trc
 
 from markertrack.base.tracks import Tracks
-from markertrack.formats import c3d as our_c3d
+from markertrack.formats.c3d import writing as our_c3d
 from markertrack.gait import Event
 from tests.trials import add_span, events_of, make_trial, review, walk_of, with_lost
 
