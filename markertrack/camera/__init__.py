@@ -1,1 +1,19 @@
 """From the picture's pixels to the leg's own plane: the lens, the camera's motion and its angle."""
+
+from markertrack.camera.lens import Lens, lens_for
+from markertrack.camera.lens_file import load_lens
+from markertrack.camera.motion import MotionMeter
+from markertrack.camera.plane import Plane, plane_from, plane_grid
+from markertrack.camera.straightening import Straightened, straightened
+
+__all__ = [
+    "Lens",
+    "MotionMeter",
+    "Plane",
+    "Straightened",
+    "lens_for",
+    "load_lens",
+    "plane_from",
+    "plane_grid",
+    "straightened",
+]

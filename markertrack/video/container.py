@@ -1,7 +1,6 @@
 """Opening a video file, and nothing but that file."""
 
 import hashlib
-import os
 import stat
 from pathlib import Path
 from typing import Any
@@ -75,9 +74,8 @@ def _refusal(path: Path) -> InputError:
     return NotAVideo(f"{path} is not a video, or is too damaged to open. Choose an MP4, MOV, AVI, MKV or MTS file.")
 
 
-def fingerprint(path: str | os.PathLike[str]) -> str:
-    """A SHA-256 of the file's size and of up to 4 MB spread evenly through it. Trial files store it."""
-    path = Path(path)
+def file_fingerprint(path: Path) -> str:
+    """A SHA-256 of the file's size and of up to 4 MB spread evenly through it."""
     size = file_identity(path)[1]
     digest = hashlib.sha256(f"{size}\n".encode())
     try:

@@ -26,6 +26,10 @@ class Frame:
         self._geometry = geometry
         self._planes: Planes | None = None
 
+    def moved_to(self, index: int, time_s: float) -> "Frame":
+        """The same picture at another place, in a recording of several files."""
+        return Frame(index, time_s, self._picture, self._geometry)
+
     @property
     def nbytes(self) -> int:
         """The memory that keeping this frame takes."""
@@ -45,9 +49,16 @@ class Frame:
         across, down = size[::-1] if geometry.transposed else size
         standard = coding_of(self._picture).standard
         converted = convert(self._picture, "rgb24", width=across, height=down, src_colorspace=standard)
-        image: cv2.typing.MatLike = converted.to_ndarray()
-        if converted is self._picture:
-            image = image.copy()
+        image = converted.to_ndarray()
+        return self._upright(image.copy() if converted is self._picture else image)
+
+    def grey(self, width: int, height: int) -> Bytes:
+        """The whole picture's luma at another size. Quick, since a much smaller one passes over most pixels."""
+        size = (height, width) if self._geometry.transposed else (width, height)
+        return self._upright((self._planes or self._open_planes()).luma(size))
+
+    def _upright(self, image: cv2.typing.MatLike) -> Bytes:
+        geometry = self._geometry
         if geometry.transposed:
             image = cv2.transpose(image)
         if geometry.flip_x or geometry.flip_y:

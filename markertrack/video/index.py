@@ -82,6 +82,7 @@ class FrameIndex:
             warnings=tuple(Notice(code, f"{self.path.name} {text}") for code, text in notes),
             mirrored=self.geometry.mirrored,
             interlaced=self.geometry.field is not None,
+            parts=(self.path,),
         )
 
 

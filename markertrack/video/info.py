@@ -1,4 +1,4 @@
-"""What is known about a video file."""
+"""What is known about a recording."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +22,11 @@ class VideoInfo:
     warnings: tuple[Notice, ...] = ()
     mirrored: bool = False
     interlaced: bool = False
+    parts: tuple[Path, ...] = ()  # every file of the recording in order, from `path` on; for pictures, their folder
+
+    @property
+    def continued_by(self) -> tuple[Path, ...]:
+        return self.parts[1:]
 
     @property
     def frame_count(self) -> int:

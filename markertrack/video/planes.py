@@ -52,6 +52,11 @@ class Planes:
         shift = -2 * complex(self._chroma_map[2], self._chroma_map[5])
         return (self._y[y0:y1:step, x0:x1:step], self._u[rows, columns], self._v[rows, columns]), shift
 
+    def luma(self, size: tuple[int, int]) -> Bytes:
+        """All of Y, lying as it is stored."""
+        y = cv2.resize(self._y, size, interpolation=cv2.INTER_LINEAR)
+        return cast(Bytes, y if self._to_8_bits == 1 else cv2.convertScaleAbs(y, alpha=self._to_8_bits))
+
     def window(self, x0: int, y0: int, x1: int, y1: int, step: int) -> Yuv:
         size = (-((x0 - x1) // step), -((y0 - y1) // step))
         if self._plain:

@@ -1,76 +1,94 @@
-"""Frame N is the Nth decoded picture, however it is reached."""
+"""A recording: one file, several files end to end, or a folder of pictures."""
 
+import hashlib
+import math
 import os
-import sys
-import threading
 from bisect import bisect_right
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Self
 
-import av
-
+from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
-from markertrack.video.container import file_identity
-from markertrack.video.decoder import Decoder, Pictures
+from markertrack.video.container import file_fingerprint
+from markertrack.video.file_reader import FileReader, first_frame_of_file
 from markertrack.video.frame import Frame
-from markertrack.video.geometry import read_geometry
-from markertrack.video.index import FrameIndex, build_index, decode_index
 from markertrack.video.info import VideoInfo
-from markertrack.video.packets import KeyPacket
+from markertrack.video.parts import joined, seam_warning
+from markertrack.video.pictures import PictureReader, folder_fingerprint
 
-# Tracking and the window open one file several times. They share its index, and so whatever one of them learns.
-_INDEXES_KEPT = 4
-_indexes: dict[tuple[str, int, int], FrameIndex] = {}
-_indexes_lock = threading.Lock()
+Name = str | os.PathLike[str]
+_SEAM_FRAMES = 4
 
 
-def probe(path: str | os.PathLike[str], *, decode: bool = False, progress: Progress = no_progress) -> VideoInfo:
-    """Describe a video from its packets and first pictures, or with `decode` from every picture."""
-    with VideoReader(path, progress=progress) as reader:
+def probe(
+    path: Name,
+    *,
+    continued_by: Sequence[Name] = (),
+    capture_fps: float | None = None,
+    decode: bool = False,
+    progress: Progress = no_progress,
+) -> VideoInfo:
+    """Describe a recording from its packets and first pictures, or with `decode` from every picture.
+
+    `capture_fps` is the rate of a folder of pictures, and means nothing for a file.
+    """
+    with VideoReader(path, continued_by=continued_by, capture_fps=capture_fps, progress=progress) as reader:
         if decode:
             reader.count_frames()
-        return reader.info
+        seams = reader.seam_warnings()
+        return replace(reader.info, warnings=reader.info.warnings + seams) if seams else reader.info
+
+
+def fingerprint(path: Name, continued_by: Sequence[Name] = ()) -> str:
+    """A SHA-256 that knows a recording again under any name. Trial files store it."""
+    parts = [Path(part) for part in (path, *continued_by)]
+    each = [folder_fingerprint(part) if os.path.isdir(part) else file_fingerprint(part) for part in parts]
+    return hashlib.sha256(" ".join(each).encode()).hexdigest() if continued_by else each[0]
 
 
 def first_frame(path: Path) -> Frame | None:
     """Frame 0 at once, without the index, for which the whole file is read."""
-    with closing(Decoder(path, sys.maxsize, threaded=False)) as decoder:
-        _, picture = next(decoder.pictures(), (0, None))
-        return Frame(0, 0.0, picture, read_geometry(picture, decoder.stream)) if picture else None
+    return PictureReader(path, None).find(0) if os.path.isdir(path) else first_frame_of_file(path)
 
 
 class VideoReader:
-    """Reads one video, for one thread at a time. The frames that it gives may go to any thread, and outlive it.
+    """Reads one recording, for one thread at a time. The frames that it gives may go to any thread, and outlive it.
 
     Give `frame_count` when an earlier pass has counted the frames. Damage that only decoding reveals then cannot
-    make this reader number them differently. `progress` is called only if the whole file must be decoded for that.
-    `read_ahead` speeds up a long pass, and slows each jump.
+    make this reader number them differently, and a folder of pictures opens without its rate. `progress` is called
+    only if a whole file must be decoded for that. `read_ahead` speeds up a long pass, and slows each jump.
     """
 
     def __init__(
         self,
-        source: str | os.PathLike[str] | VideoInfo,
+        source: Name | VideoInfo,
         *,
+        continued_by: Sequence[Name] = (),
+        capture_fps: float | None = None,
         frame_count: int | None = None,
         read_ahead: bool = False,
         progress: Progress = no_progress,
     ) -> None:
         if isinstance(source, VideoInfo):
             frame_count = frame_count or source.frame_count
-            source = source.path
-        path = Path(source)
-        self._identity = file_identity(path)
-        self._progress = progress
-        self._read_ahead = read_ahead
-        self._decoder: Decoder | None = None
-        self._run: Pictures = iter(())
-        self._last: Frame | None = None  # the frame that the run gave last
-        index = _indexes.get(self._identity) or build_index(path, progress)
-        self._adopt(index if index.path == path else replace(index, path=path))
+            source, continued_by, capture_fps = source.path, source.continued_by, source.nominal_fps
+        paths = [Path(part) for part in (source, *continued_by)]
+        _check_parts(paths)
+        self._parts: list[FileReader | PictureReader]
+        if os.path.isdir(source):
+            self._parts = [PictureReader(paths[0], _picture_rate(capture_fps))]
+            if capture_fps is None and frame_count is None:
+                raise InputError(
+                    f"{source} is a folder of pictures, which has no clock. Give their rate: ⟦capture_fps⟧."
+                )
+        else:
+            self._parts = [FileReader(path, read_ahead=read_ahead, progress=progress) for path in paths]
+        self._in_use = 0
+        self._join()
         if frame_count not in (None, self.info.frame_count):
             self.count_frames()
 
@@ -81,14 +99,12 @@ class VideoReader:
         self.close()
 
     def close(self) -> None:
-        self._run, self._last = iter(()), None
-        if self._decoder:
-            self._decoder.close()
-            self._decoder = None
+        for part in self._parts:
+            part.close()
 
     @property
     def info(self) -> VideoInfo:
-        return self._index.info
+        return self._info
 
     @property
     def keyframes(self) -> tuple[int, ...]:
@@ -96,10 +112,10 @@ class VideoReader:
         return self._keyframes
 
     def count_frames(self) -> None:
-        """Decode the whole file, unless that has been done, so that `info` rests on every picture."""
-        if not self._index.decoded:
-            self.close()
-            self._adopt(decode_index(self._index, self._progress))
+        """Decode every file, unless that has been done, so that `info` rests on every picture."""
+        for part in self._parts:
+            part.count_frames()
+        self._join()
 
     def frames(self, start: int = 0, stop: int | None = None) -> Iterator[Frame]:
         number = max(start, 0)
@@ -114,75 +130,53 @@ class VideoReader:
             raise IndexError(f"{self.info.path} has frames 0 to {self.info.frame_count - 1}, not {number}")
         return frame
 
-    def _adopt(self, index: FrameIndex) -> None:
-        self._index = index
-        self._keyframes = tuple(frame for frame, _ in index.starts)
-        with _indexes_lock:
-            known = _indexes.pop(self._identity, index)
-            _indexes[self._identity] = known if known.decoded else index
-            if len(_indexes) > _INDEXES_KEPT:
-                del _indexes[next(iter(_indexes))]
+    def seam_warnings(self) -> tuple[Notice, ...]:
+        """Where one file does not seem to go on from the one before."""
+        warnings = []
+        for part in range(1, len(self._parts)):
+            first = self._firsts[part]
+            before, after = self.frames(first - _SEAM_FRAMES, first), self.frames(first, first + _SEAM_FRAMES)
+            warnings.append(seam_warning(list(before), list(after), self.info, part))
+        return tuple(filter(None, warnings))
+
+    def _join(self) -> None:
+        self._infos = [part.info for part in self._parts]
+        self._info = joined(self._infos)
+        self._firsts = list(accumulate((info.frame_count for info in self._infos[:-1]), initial=0))
+        self._keyframes = tuple(
+            first + key for first, part in zip(self._firsts, self._parts, strict=True) for key in part.keyframes
+        )
 
     def _find(self, number: int) -> Frame | None:
-        if self._last and self._last.index == number:
-            return self._last
-        index = self._index
-        if number >= len(index.sources):
-            at_end = self._last is not None and self._last.index == number - 1
-            if index.decoded or not at_end or next(self._run, None) is None:
-                return None
-        elif picture := self._decode(number):
-            self._last = Frame(number, float(index.info.frame_times_s[number]), picture, index.geometry)
-            return self._last
-        elif index.decoded:
-            raise InputError(f"Frame {number} of {index.path} can no longer be decoded. Open the video again.")
-        self.count_frames()  # the pictures are not the ones that the packets foretold
-        return self._find(number)
+        at = bisect_right(self._firsts, number) - 1
+        left, part = self._in_use, self._parts[at]
+        if at != left:
+            self._parts[left].find(self._infos[left].frame_count)  # a file may hold more than its packets foretold
+            self._parts[left].close()
+            self._in_use = at
+        frame = part.find(number - self._firsts[at])
+        if part.info is not self._infos[at] or self._parts[left].info is not self._infos[left]:
+            self._join()
+            return self._find(number)
+        return frame.moved_to(number, float(self._info.frame_times_s[number])) if frame and at else frame
 
-    def _decode(self, number: int) -> av.VideoFrame | None:
-        last, self._last = self._last, None
-        index = self._index
-        start = bisect_right(self._keyframes, number) - 1
-        if last and self._keyframes[start] - 1 <= last.index < number:
-            picture = self._read_on(last.index + 1, number)
-            if picture or not index.decoded:
-                return picture
-        # Not every key frame gives a whole picture at once: some only begin a gradual refresh.
-        for _, key in reversed(index.starts[max(start - 2, 0) : start + 1]):
-            if picture := self._jump(key, number):
-                return picture
-        if not index.decoded:
-            return None
-        self._start(None, 0)
-        return self._read_on(0, number)
 
-    def _read_on(self, upcoming: int, number: int) -> av.VideoFrame | None:
-        """Go on to frame `number`, unless a picture on the way is not the expected one."""
-        picture = None
-        for expected in self._index.sources[upcoming : number + 1]:
-            source, picture = next(self._run, (-1, None))
-            if source != expected:
-                return None
-        return picture
+def _picture_rate(fps: float | None) -> float | None:
+    if fps is not None and not (math.isfinite(fps) and fps > 0):
+        raise InputError(f"⟦capture_fps⟧ must be a number above zero, not {fps:g}.")
+    return fps
 
-    def _jump(self, key: KeyPacket | None, number: int) -> av.VideoFrame | None:
-        self._start(key, number)
-        for source, picture in self._run:
-            found = self._index.frame_of_packet[source]
-            if found >= number:
-                return picture if found == number else None
-        return None
 
-    def _start(self, key: KeyPacket | None, number: int) -> None:
-        index = self._index
-        if self._decoder is None:
-            count = len(index.packets.time_s)
-            self._decoder = Decoder(index.path, count, threaded=not index.decode_errors, read_ahead=self._read_ahead)
-        frames = index.frame_of_packet
-
-        def passed_over(packet: int) -> bool:
-            return bool(0 <= frames[packet] < number)
-
-        # Only in progressive H.264 is it certain that nothing leans on a picture marked as not a reference.
-        may_skip = number > 0 and index.codec == "h264" and index.geometry.field is None
-        self._run = self._decoder.pictures(key, passed_over if may_skip else None)
+def _check_parts(paths: Sequence[Path]) -> None:
+    if len(paths) == 1:
+        return
+    seen: dict[str, Path] = {}
+    for path in paths:
+        if os.path.isdir(path):
+            raise InputError(
+                f"{path} is a folder, and ⟦continued_by⟧ joins video files. Put all pictures in one folder."
+            )
+        content = file_fingerprint(path)
+        if content in seen:
+            raise InputError(f"{path} is the same video as {seen[content].name}. Give each file once.")
+        seen[content] = path
