@@ -5,9 +5,11 @@ from markertrack.gait.labelling import Labelling, label, stride_numbers
 from markertrack.gait.model import (
     EVENT_KINDS,
     JOINTS,
+    METHOD,
     Blank,
     BlankReason,
     Event,
+    Passes,
     Phase,
     Proposal,
     Scheme,
@@ -15,6 +17,6 @@ from markertrack.gait.model import (
     Source,
     Stride,
 )
-from markertrack.gait.proposal import propose
+from markertrack.gait.proposal import facings, propose
 from markertrack.gait.schemes import BUILT_IN_SCHEMES, load_scheme, scheme_from_toml, scheme_to_toml
 from markertrack.gait.strides import cycle_curves, stride_table, summarise

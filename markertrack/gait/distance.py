@@ -1,4 +1,4 @@
-"""Stride length, from the belt's known speed or the thigh's known length."""
+"""Stride length, from the belt's known speed, the picture's known scale or the thigh's known length."""
 
 import numpy as np
 
@@ -19,12 +19,13 @@ def stride_lengths_m(
     end_s: Floats,
     belt_speed_m_per_s: float | None,
     thigh_length_m: float | None,
+    metres_per_px: float | None,
 ) -> Floats:
     """What the ankle gains in the picture from one contact to the next, plus how far the belt has carried it back."""
     stride_s = end_s - start_s
     by_belt_alone = (belt_speed_m_per_s or np.nan) * stride_s
     points = marker_points(tracks)
-    if not (belt_speed_m_per_s or thigh_length_m) or "ankle" not in points or not len(start_s):
+    if not (belt_speed_m_per_s or thigh_length_m or metres_per_px) or "ankle" not in points or not len(start_s):
         return by_belt_alone
 
     def frames(time_s: Floats) -> Floats:
@@ -49,6 +50,8 @@ def stride_lengths_m(
 
     if belt_speed_m_per_s:
         return first_known(length_px * belt_speed_m_per_s / abs(typical), by_belt_alone)
+    if metres_per_px:
+        return length_px * metres_per_px
     if not thigh_length_m or not {"hip", "knee"} <= points.keys():
         return by_belt_alone
     # Measured in each stride, since the walker's distance from the camera may change.

@@ -33,6 +33,7 @@ class Labelling:
     event_fixed: Bools  # edited or imported: it holds its place against a proposed event
     event_reviewed: Bools
     event_flagged: Bools
+    unbounded_s: Floats  # rows of (start, end): walking that the recording cuts short. `blanks` leaves these out.
 
 
 def label(events: Sequence[Event], blanks: Iterable[Blank] = ()) -> Labelling:
@@ -41,7 +42,7 @@ def label(events: Sequence[Event], blanks: Iterable[Blank] = ()) -> Labelling:
     excluded = _spans(blanks, "excluded")
     unknown = _spans(blanks, "not_walking", "tracking_gap")
     # By columns and without Python's loops: the window does this on each edit of thousands of events.
-    kinds, times_s, sources, reasons, _, checked = zip(*events, Event("", np.nan), strict=True)
+    kinds, times_s, sources, reasons, _, checked, _ = zip(*events, Event("", np.nan), strict=True)
     time_s, reviewed = np.fromiter(times_s, float), np.fromiter(checked, bool)
     kind = np.fromiter(map(_KIND_NUMBERS.get, kinds, repeat(-1)), np.int64)
     fixed = np.fromiter(map({"edited", "imported"}.__contains__, sources), bool)
@@ -66,9 +67,10 @@ def label(events: Sequence[Event], blanks: Iterable[Blank] = ()) -> Labelling:
     cycle_stride = np.where(whole, np.cumsum(whole), 0)
     cycle_reviewed = reviewed[frame[:, 0]] & reviewed[frame[:, 1]]
     strides = _strides(events, cycles[whole], (cycle_reviewed & ~flagged[frame[:, 2]])[whole])
-    blanks = _remaining(blanks, time_s[used], joined)
+    left = _remaining(blanks, time_s[used], joined)
+    per_event = (event_cycle, time_s, fixed, reviewed, flagged)
     return Labelling(
-        events, strides, blanks, cycles, cycle_stride, cycle_reviewed, event_cycle, time_s, fixed, reviewed, flagged
+        events, strides, left, cycles, cycle_stride, cycle_reviewed, *per_event, _spans(blanks, "unbounded")
     )
 
 

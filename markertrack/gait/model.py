@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from typing import Any, Literal, NamedTuple
 
 from markertrack.base.arrays import Floats
@@ -19,11 +20,14 @@ EVENT_KINDS = (
     "ankle_under_hip",
     "tibia_vertical",
 )
-STANCE_KINDS = EVENT_KINDS[1:5]  # between contact and toe-off
+STANCE_KINDS = EVENT_KINDS[1:5]  # between contact and toe-off, in walking
+OPPOSITE_KINDS = ("opposite_toe_off", "opposite_contact")  # in running they fall in swing
 JOINTS = ("hip", "knee", "ankle", "foot")
+METHOD = 2  # rises whenever the same tracks would get other events
 
 Source = Literal["auto", "estimated", "imported", "shifted", "edited"]
-BlankReason = Literal["not_walking", "tracking_gap", "excluded"]
+BlankReason = Literal["not_walking", "tracking_gap", "excluded", "unbounded"]
+Passes = Literal["main", "left", "right", "all"]
 
 
 class Event(NamedTuple):
@@ -33,6 +37,7 @@ class Event(NamedTuple):
     reasons: tuple[str, ...] = ()  # why to check it, in plain words
     proposed_time_s: float | None = None  # None for an event that the operator added
     reviewed: bool = False
+    uncertainty_s: float | None = None  # nine in ten true events lie within this of a proposed contact or toe-off
 
     @property
     def needs_review(self) -> bool:
@@ -40,7 +45,10 @@ class Event(NamedTuple):
 
 
 class Blank(NamedTuple):
-    """A half-open span in which no phase is labelled."""
+    """A half-open span in which no phase is labelled.
+
+    An `unbounded` one is walking before the first event or after the last. It keeps no event or phase out.
+    """
 
     start_s: float
     end_s: float
@@ -57,6 +65,7 @@ class Proposal:
     blanks: tuple[Blank, ...] = ()  # in time order
     facts: Mapping[str, Any] = field(default_factory=dict)  # JSON values for the summary: conventions, belt, offsets
     warnings: tuple[Notice, ...] = ()
+    method: int = 1  # the METHOD that made it
 
 
 class SchemePhase(NamedTuple):
@@ -69,6 +78,11 @@ class SchemePhase(NamedTuple):
 class Scheme:
     name: str
     phases: tuple[SchemePhase, ...]  # in cycle order, the first from initial_contact
+
+    def swing_kinds(self) -> list[str]:
+        """The events that start a phase after toe-off."""
+        kinds = dropwhile(lambda kind: kind in STANCE_KINDS, (phase.event for phase in self.phases[1:]))
+        return [kind for kind in kinds if kind != "toe_off"]
 
 
 class Stride(NamedTuple):

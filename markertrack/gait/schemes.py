@@ -7,9 +7,9 @@ from typing import Any
 
 from markertrack.base.bundled import RESOURCES
 from markertrack.errors import InputError
-from markertrack.gait.model import EVENT_KINDS, STANCE_KINDS, Scheme, SchemePhase
+from markertrack.gait.model import EVENT_KINDS, OPPOSITE_KINDS, STANCE_KINDS, Scheme, SchemePhase
 
-BUILT_IN_SCHEMES = ("shoe", "stance-swing", "perry", "pressure")
+BUILT_IN_SCHEMES = ("shoe", "stance-swing", "perry", "pressure", "running")
 FORMAT = 1
 MAX_BYTES = 16_384
 MAX_TITLE_LENGTH = 60
@@ -144,7 +144,10 @@ def _check_cycle(phases: tuple[SchemePhase, ...]) -> None:
         for place, value in enumerate(values):
             if value in values[:place]:
                 raise _BadScheme(f"two phases have the {what} {value}. Give each its own.")
-    parts = [0 if p.event in STANCE_KINDS else 1 if p.event == "toe_off" else 2 for p in phases[1:]]
+    parts: list[int] = []  # 0 in stance, 1 at toe-off, 2 in swing
+    for event in (phase.event for phase in phases[1:]):
+        in_stance = event in STANCE_KINDS and not (event in OPPOSITE_KINDS and any(parts))
+        parts.append(0 if in_stance else 1 if event == "toe_off" else 2)
     if parts != sorted(parts):
         raise _BadScheme(
             f"the phases are out of cycle order. List them as their events come: {', '.join(EVENT_KINDS)}."

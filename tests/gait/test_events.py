@@ -36,7 +36,7 @@ def test_every_step_is_found_and_none_is_doubted(speed, within_ms, landing, over
     proposal = propose(noisy(walk.tracks))
     assert_found(walk, proposal.events, within_ms)
     assert not any(event.reasons for event in proposal.events)
-    assert (proposal.blanks, proposal.warnings) == ((), ())
+    assert ({blank.reason for blank in proposal.blanks}, proposal.warnings) == ({"unbounded"}, ())
     assert proposal.facts["surface"] == ("overground" if overground else "treadmill")
 
 

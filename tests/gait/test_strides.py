@@ -55,7 +55,7 @@ def test_an_impossible_cadence_is_warned_of():
 
 
 def test_an_event_out_of_turn_empties_its_phase_and_raises_no_flag():
-    labelling = label(steady_events(opposite_toe_off=0.1, opposite_contact=0.5, heel_off=0.55))
+    labelling = label(steady_events(foot_flat=0.05, opposite_toe_off=0.1, opposite_contact=0.5, heel_off=0.55))
     lengths_s = {p.name: p.end_s - p.start_s for p in phases(labelling, load_scheme("pressure")) if p.stride == 2}
     assert lengths_s["terminal_stance"] == 0
     assert sum(lengths_s.values()) == pytest.approx(1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.base.arrays import Bools, Floats
+from markertrack.base.arrays import Floats
 from markertrack.base.tracks import Side, Status, Tracks
 from markertrack.gait.signals import Points, median
 
@@ -18,11 +18,16 @@ _LEAST_SWEEP_LEGS = 0.1
 _SWING_PER_MIDDLE_HALF = 3.0  # the ankle covers the middle half of its sweep in about a third of the swing
 
 
+class Pass(NamedTuple):
+    rows: slice
+    facing: Side
+    turns: tuple[bool, bool]  # whether the walker turns round in view at its start, and at its end
+
+
 class Leg(NamedTuple):
-    points: dict[str, Points]  # a value per frame, in leg lengths: x the way the walker mainly faces, y up
+    points: dict[str, Points]  # a value per frame, in leg lengths: x the way the walker faces, y up
     length_px: float  # thigh plus shank
     facing: Side
-    turned: Bools  # frames in which the walker faces the other way
     swing_s: float
 
 
@@ -37,34 +42,49 @@ def marker_points(tracks: Tracks) -> dict[str, Points]:
     return points
 
 
-def measure_leg(tracks: Tracks) -> Leg | None:
-    """None unless hip, knee and ankle are tracked together."""
-    points = marker_points(tracks)
-    if not {"hip", "knee", "ankle"} <= points.keys():
-        return None
-    thigh, shank = points["knee"] - points["hip"], points["ankle"] - points["knee"]
-    length_px = float(median(np.abs(thigh) + np.abs(shank)))
+def find_passes(tracks: Tracks) -> list[Pass]:
+    """The stretches in which the walker faces one way. They need hip, knee and ankle tracked together."""
+    points, time_s = marker_points(tracks), tracks.time_s
+    length_px = _length_px(points)
     if not length_px > 0:
-        return None
-
+        return []
     # A knee bends backwards and a foot points forwards.
+    thigh, shank = points["knee"] - points["hip"], points["ankle"] - points["knee"]
     bend = np.sin(np.angle(thigh * shank.conj()))
     votes = np.sign(np.nan_to_num(bend)) * (np.abs(bend) > _CLEARLY_BENT)
     if "toe" in points:
         ahead = ((points["toe"] - points["ankle"]) * shank.conj()).imag
         votes += np.sign(np.nan_to_num(ahead)) * (np.abs(ahead) > median(np.abs(ahead)) / 2)
-    reach = (thigh + shank).real / length_px
-    sweeps = _sweeps(tracks.time_s, reach)
-    swing_s = _swing_s(sweeps)
-    heading = _heading(tracks.time_s, votes, 3 * swing_s)
-    # The main direction is the one with more steps, however long the walker stands facing the other.
-    steps = np.interp(sweeps[:, 0], tracks.time_s, heading).sum()
-    sign = 1 if (steps or heading.sum() or np.nansum(bend)) >= 0 else -1
-    turned = heading == -sign
-    forwards: dict[str, Points] = {
-        name: np.where(turned, np.nan, (sign * xy.real + 1j * xy.imag) / length_px) for name, xy in points.items()
-    }
-    return Leg(forwards, length_px, "right" if sign > 0 else "left", turned, swing_s)
+    reach_s = 3 * _swing_s(_sweeps(time_s, (thigh + shank).real / length_px))
+    heading = _heading(time_s, votes, reach_s)
+    if not heading.any():
+        heading[:] = 1 if np.nansum(bend) >= 0 else -1
+
+    # Frames between two passes in which the leg is out of sight belong to neither.
+    seen = np.flatnonzero(np.isfinite(bend) & (heading != 0))
+    turns = np.flatnonzero(np.diff(heading[seen]))
+    firsts, lasts = np.append(0, seen[turns + 1]), np.append(seen[turns], len(time_s) - 1)
+    in_view = np.concatenate([[False], time_s[firsts[1:]] - time_s[lasts[:-1]] < reach_s / 2, [False]]).tolist()
+    return [
+        Pass(slice(int(first), int(last) + 1), "right" if sign > 0 else "left", (in_view[row], in_view[row + 1]))
+        for row, (first, last, sign) in enumerate(zip(firsts, lasts, heading[seen[np.append(turns, -1)]], strict=True))
+    ]
+
+
+def measure_leg(tracks: Tracks, facing: Side) -> Leg | None:
+    """Of one pass. None unless hip, knee and ankle are tracked together."""
+    points = marker_points(tracks)
+    length_px = _length_px(points)
+    if not length_px > 0:
+        return None
+    points = {name: (xy if facing == "right" else -xy.conj()) / length_px for name, xy in points.items()}
+    return Leg(points, length_px, facing, _swing_s(_sweeps(tracks.time_s, (points["ankle"] - points["hip"]).real)))
+
+
+def _length_px(points: dict[str, Points]) -> float:
+    if not {"hip", "knee", "ankle"} <= points.keys():
+        return np.nan
+    return float(median(np.abs(points["knee"] - points["hip"]) + np.abs(points["ankle"] - points["knee"])))
 
 
 def _heading(time_s: Floats, votes: Floats, reach_s: float) -> Floats:

@@ -45,18 +45,15 @@ def warnings_of(leg: Leg, steps: Steps) -> Iterator[Notice]:
     motion = steps.motion
     if steps.backwards:
         cause = "The walker seems to go backwards, or the video is reversed."
-        yield Notice("backwards", f"{cause} Only forward walking is labelled.")
+        yield Notice("backwards", f"{cause} Only forward walking is labelled. If it is that, use ⟦all_steps⟧.")
         return
-    if leg.turned.any():
-        cause = f"The walker turns round. Only the passes facing {leg.facing} are labelled and have angles"
-        yield Notice("turns_round", f"{cause}; use ⟦start⟧ and ⟦end⟧ to analyse another pass.")
     if steps.hop.any():
         times_s = motion.time_s(steps.swings.fastest[steps.hop])
         listed = ", ".join(f"{time_s:.1f}" for time_s in times_s[:5]) + (", ..." if len(times_s) > 5 else "")
-        yield Notice("hops", f"The walker hops or jumps at {listed} s. That is not labelled as walking.")
+        yield Notice(
+            "hops", f"The walker hops or jumps at {listed} s. That is not labelled, unless you use ⟦all_steps⟧."
+        )
     if not np.isfinite([steps.contact.place, steps.toe_off.place]).any():
-        cure = "Check that the markers follow the leg of someone walking, side on."
-        yield Notice("no_steps", f"No steps were found. {cure}")
         return
     frames_per_swing = motion.swing / float(np.median(np.diff(motion.frame_places)))
     if frames_per_swing < _FEWEST_FRAMES_PER_SWING:

@@ -57,10 +57,6 @@ class Sight:
         if past.size:
             gap = frames[past - 1] - frames[first]
             yield gap > _WIDEST_FRAME_GAP_SWINGS * swing, "the frames round it are too far apart"
-        if self._leg.turned.any():
-            first, past = self._frames(places, 3.0)
-            count = np.append(0, np.cumsum(self._leg.turned))
-            yield count[past] > count[first], "the walker is turning round"
 
     def _frames(self, places: Floats, reach_swings: float) -> tuple[Ints, Ints]:
         """The frames within reach of each place, and always the one before and the one after it."""

@@ -38,12 +38,12 @@ class Steps:
         return start + 0.25 * length, start + 0.45 * length
 
 
-def find_steps(motion: Motion, levels: Levels) -> Steps:
+def find_steps(motion: Motion, levels: Levels, all_steps: bool) -> Steps:
     slope_rad = floor_slope_rad(motion, find_swings(motion))
     motion = motion.levelled(slope_rad or 0.0)
     swings, swing = find_swings(motion), motion.swing
-    backwards = goes_backwards(motion, swings)
-    hop = hops(motion, swings)
+    backwards = goes_backwards(motion, swings) and not all_steps
+    hop = hops(motion, swings) & (not all_steps)
     known = foot_known(motion)
 
     def settled(timing: Timing, rough: Floats, beyond: Floats, low: Floats, high: Floats) -> Timing:
