@@ -30,6 +30,9 @@ def agree(
         print_json(result)
     else:
         _print_result(result)
+        if other := result.get("other_leg"):
+            print(f"\nThe {other['side']} leg")
+            _print_result(other)
 
 
 def _print_result(result: dict[str, Any]) -> None:

@@ -28,6 +28,9 @@ def export(
     folds: Annotated[
         int | None, typer.Option(metavar="N", help="Deal the subjects into N folds for training and testing.")
     ] = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the report against these bands, made by `reference`.")
+    ] = None,
 ) -> None:
     """Write a data set, a report or another format."""
     from markertrack.batch import exporting, find_trials
@@ -38,6 +41,7 @@ def export(
     documents = [(file.path, file.document) for file in map(TrialFile, find_trials(trials, warn))]
     warnings: list[str] = []
     how: dict[str, Any] = {"scheme": chosen, "reviewed_only": reviewed_only, "resample": resample, "folds": folds}
+    how["reference"] = reference
     with progress_bar() as progress:
         written = exporting.export(documents, output, format.lower(), progress=progress, warn=warnings.append, **how)
     for message in warnings:

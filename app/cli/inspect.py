@@ -9,20 +9,28 @@ import typer
 from app.cli import options
 from app.cli.console import print_json, progress_bar, warn
 from markertrack.base.messages import all_worded, as_flag
+from markertrack.run.options import RunOptions
 
 
+@options.taking(RunOptions, "rename", "capture_fps", "frame_size")
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A video, a sensor log or a trial.", show_default=False)],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A video, tracks, a log or a trial.", show_default=False)
+    ],
     as_json: options.AsJson = False,
     sensor_rate: options.SensorRate = None,
     channel: options.Channel = None,
+    **flags: Any,
 ) -> None:
-    """Describe a video, a sensor log or a trial."""
+    """Describe a video, another tool's tracks, a sensor log or a trial."""
     from markertrack.run.inspection import describe
-    from markertrack.run.parsing import parse_pairs
+    from markertrack.run.parsing import parse_pairs, request_from
 
+    points = request_from(**options.given(flags))
     with progress_bar() as progress:
-        facts = all_worded(describe(file, sensor_rate, parse_pairs(channel, "channel"), progress), as_flag)
+        facts = all_worded(
+            describe(file, sensor_rate, parse_pairs(channel, "channel"), progress, points=points), as_flag
+        )
     for warning in facts.get("warnings", ()):
         warn(warning)
     if as_json:

@@ -18,15 +18,16 @@ Channel = Annotated[
 ]
 
 
-def taking(options: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def taking(options: type, *only: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command that takes `**flags` a flag for each of the options. One that is not given is None."""
 
     def declare(command: Any) -> Any:
         own = signature(command)
         parameters = [each for each in own.parameters.values() if each.kind is not each.VAR_KEYWORD]
-        for name, flag in flags_of(options).items():
+        for name in only or flags_of(options):
+            flag = flags_of(options)[name]
             kind = GenericAlias(list, flag.typed_as) if flag.repeats else flag.typed_as
-            default = typer.Option(None, f"--{name.replace('_', '-')}", metavar=flag.metavar, help=flag.help)
+            default = typer.Option(None, f"--{name.replace('_', '-')}", metavar=flag.metavar or None, help=flag.help)
             parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind | None))
         command.__signature__ = own.replace(parameters=parameters)
         return command

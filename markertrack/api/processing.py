@@ -1,6 +1,6 @@
 """The commands `run`, `batch`, `export`, `agree` and `inspect` as functions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -13,10 +13,10 @@ from markertrack.batch import TABLE_NAME, run_batch
 from markertrack.batch.exporting import export
 from markertrack.errors import as_keyword
 from markertrack.results import agreement
-from markertrack.results.summary import warnings_of
+from markertrack.results.warnings import warnings_of
 from markertrack.run import pipeline
 from markertrack.run.inspection import describe
-from markertrack.run.options import BatchOptions, PathLike, RunOptions
+from markertrack.run.options import BatchOptions, Pairs, PathLike, RunOptions
 from markertrack.run.parsing import request_from
 
 
@@ -60,6 +60,7 @@ def export_trials(
     reviewed_only: bool = False,
     resample: bool = False,
     folds: int | None = None,
+    reference: PathLike | None = None,
 ) -> list[Path]:
     """Write trials as csv, eaf, c3d, opensim, video or pdf, and return the files."""
     heard: list[str] = []
@@ -71,6 +72,7 @@ def export_trials(
         reviewed_only=reviewed_only,
         resample=resample,
         folds=folds,
+        reference=Path(reference) if reference else None,
         warn=heard.append,
     )
     warn_caller(heard)
@@ -85,7 +87,14 @@ def agree(a: TrialLike, b: TrialLike, *, scheme: PathLike | None = None) -> dict
 
 
 def inspect(
-    path: PathLike, *, sensor_rate: float | None = None, channel: Mapping[str, str] | None = None
+    path: PathLike,
+    *,
+    sensor_rate: float | None = None,
+    channel: Mapping[str, str] | None = None,
+    rename: Pairs | None = None,
+    capture_fps: float | None = None,
+    frame_size: str | Sequence[int] | None = None,
 ) -> dict[str, Any]:
-    """Describe a video, a log or a trial. The result is what `markertrack inspect --json` prints."""
-    return dict(all_worded(describe(Path(path), sensor_rate, channel), as_keyword))
+    """Describe a video, tracks, a log or a trial. The result is what `markertrack inspect --json` prints."""
+    points = request_from(rename=rename, capture_fps=capture_fps, frame_size=frame_size)
+    return dict(all_worded(describe(Path(path), sensor_rate, channel, points=points), as_keyword))

@@ -27,7 +27,8 @@ class Trial:
         self._path, self._document = file.path, file.document
 
     def __repr__(self) -> str:
-        return f"<Trial {self.path}: {self._document.side} leg, {len(self._document.strides)} strides>"
+        legs = "; ".join(f"{leg.side} leg, {len(leg.strides)} strides" for leg in self._document.legs)
+        return f"<Trial {self.path}: {legs}>"
 
     @property
     def path(self) -> Path:
@@ -37,16 +38,16 @@ class Trial:
         return tables.frames_table(self._document, scheme_or_none(scheme))
 
     def events(self) -> pd.DataFrame:
-        return tables.events_table(self._document)
+        return tables.of_all_legs(tables.events_table)(self._document, None)
 
     def phases(self, scheme: PathLike | None = None) -> pd.DataFrame:
-        return tables.phases_table(self._document, scheme_or_none(scheme))
+        return tables.of_all_legs(tables.phases_table)(self._document, scheme_or_none(scheme))
 
     def spans(self) -> pd.DataFrame:
         return tables.spans_table(self._document)
 
     def strides(self, scheme: PathLike | None = None) -> pd.DataFrame:
-        return tables.strides_table(self._document, scheme_or_none(scheme))
+        return tables.of_all_legs(tables.strides_table)(self._document, scheme_or_none(scheme))
 
     def sensors(self, scheme: PathLike | None = None, *, log: int = 1) -> pd.DataFrame:
         """`log` counts from 1, as in sensors.csv, sensors-2.csv, ..."""

@@ -1,5 +1,6 @@
 """Writing files whole or not at all."""
 
+import hashlib
 import os
 import shutil
 import uuid
@@ -57,3 +58,12 @@ def _move_in(stage: Path, folder: Path) -> None:
             (folder / file.name).open("ab").close()
     for file in files:
         file.replace(folder / file.name)
+
+
+def sha256_of(path: Path) -> str:
+    """Of a file, or of the files in a folder."""
+    hashed = hashlib.sha256()
+    for part in sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]:
+        with part.open("rb") as file:
+            hashlib.file_digest(file, lambda: hashed)
+    return hashed.hexdigest()

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
 
+import numpy as np
+
 from markertrack.base.arrays import Bytes, Floats
 
 MARKERS = ("shoulder", "hip", "knee", "ankle", "heel", "toe")
@@ -11,6 +13,7 @@ REQUIRED_MARKERS = ("hip", "knee", "ankle")
 BONES = (("shoulder", "hip"), ("hip", "knee"), ("knee", "ankle"), ("ankle", "heel"), ("heel", "toe"), ("ankle", "toe"))
 
 Side = Literal["left", "right"]
+OPPOSITE: dict[Side, Side] = {"left": "right", "right": "left"}
 
 
 class Status(IntEnum):
@@ -31,6 +34,10 @@ class Tracks:
     markers: tuple[str, ...]  # a subset of MARKERS, in that order
     xy_px: Floats  # (frames, markers, 2), NaN where missing
     status: Bytes  # (frames, markers) of Status
+
+    @classmethod
+    def without_markers(cls, time_s: Floats) -> "Tracks":
+        return cls(time_s, (), np.empty((len(time_s), 0, 2)), np.empty((len(time_s), 0), np.uint8))
 
     def xy_of(self, marker: str) -> Floats:
         return self.xy_px[:, self.markers.index(marker)]

@@ -30,7 +30,7 @@ FORMATS = {
     "c3d": Format("Markers and events (.c3d)", "formats.c3d.writing", ("reviewed_only",), "ezc3d"),
     "opensim": Format("OpenSim markers and angles (.trc, .mot)", "formats.opensim"),
     "video": Format("Video with skeleton and phases (.mp4)", "formats.overlay"),
-    "pdf": Format("Gait report (.pdf)", "report", ("reviewed_only",), "matplotlib"),
+    "pdf": Format("Gait report (.pdf)", "report", ("reviewed_only", "reference"), "matplotlib"),
 }
 
 
@@ -43,6 +43,7 @@ def export(
     reviewed_only: bool = False,
     resample: bool = False,
     folds: int | None = None,
+    reference: Path | None = None,
     progress: Progress = no_progress,
     warn: Callable[[str], None] = lambda message: None,
 ) -> list[Path]:
@@ -50,7 +51,9 @@ def export(
 
     `warn` hears what was assumed or left out. The files say so too.
     """
-    _check_options(format, reviewed_only=reviewed_only, resample=resample, folds=folds is not None)
+    _check_options(
+        format, reviewed_only=reviewed_only, resample=resample, folds=folds is not None, reference=bool(reference)
+    )
     paths = [path for path, _ in documents]
     if not paths:
         raise InputError("There is no trial to export. Name at least one.")
@@ -65,14 +68,14 @@ def export(
         own_progress = _share_of(progress, number, len(paths))
         document.analyse(_share_of(progress, 0, len(paths)))
         chosen = scheme or document.settings.scheme
-        tasks.append(Task(path, document, name, folder, chosen, reviewed_only, own_progress, warn))
-    if reviewed_only and not any(task.reviewed_strides for task in tasks):
+        tasks.append(Task(path, document, name, folder, chosen, reviewed_only, own_progress, warn, reference))
+    if reviewed_only and not any(leg.reviewed_strides for task in tasks for leg in task.legs):
         raise InputError(
             f"{paths[0] if len(paths) == 1 else 'These trials'}: no stride has been reviewed. "
             "Confirm strides in the window, or export without ⟦reviewed_only⟧."
         )
     for task in tasks:
-        if reviewed_only and not task.reviewed_strides:
+        if reviewed_only and not any(leg.reviewed_strides for leg in task.legs):
             warn(f"{task.path} has no reviewed stride, so none of its labels is exported.")
     with staged_folder(folder) as stage:
         if format == "csv":

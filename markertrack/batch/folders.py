@@ -11,9 +11,10 @@ from pathlib import Path, PurePosixPath
 import msgspec
 from msgspec import Struct
 
-from markertrack.base.files import staged_file
+from markertrack.base.files import sha256_of, staged_file
 from markertrack.batch.jobs import Entry
 from markertrack.errors import InputError
+from markertrack.formats.tracks import holds_tracks
 from markertrack.results.naming import free_name, safe_name
 from markertrack.trial import TrialFile
 from markertrack.video import fingerprint
@@ -115,8 +116,8 @@ def assign_folders(entries: Sequence[Entry], fingerprints: Sequence[str], folder
 
 
 def content_of(video: Path) -> str:
-    with suppress(InputError):
-        return fingerprint(video)
+    with suppress(InputError, OSError):
+        return sha256_of(video) if os.path.isdir(video) and holds_tracks(video) else fingerprint(video)
     return ""
 
 

@@ -15,7 +15,7 @@ from markertrack.batch.jobs import Entry
 from markertrack.batch.scanning import LOG_SUFFIXES, logs_by_name, paired
 from markertrack.errors import InputError, text_of
 from markertrack.gait import BUILT_IN_SCHEMES
-from markertrack.run.options import BatchOptions, flags_of
+from markertrack.run.options import PATH_OPTIONS, BatchOptions, flags_of
 from markertrack.run.parsing import PER_LOG
 
 MAX_BYTES = 5_000_000
@@ -37,6 +37,7 @@ _OTHER_NAMES = {
     "sensor_rate_hz": "sensor_rate",
     "sensor_offset_s": "sensor_offset",
 }
+_YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _SEPARATOR = re.compile(r"[;|\r\n]")
 
 
@@ -128,7 +129,7 @@ def _values(folder: Path, column: str, cell: str) -> list[Any]:
     parts = _SEPARATOR.split(cell)
     if column == "marker":
         parts = [click for part in parts for click in re.split(r"(?<=\d)[\s,]+(?=[^\W\d]+\s*=)", part)]
-    elif column == "sensors" and os.path.exists(_path(folder, cell)):
+    elif column in PATH_OPTIONS and os.path.exists(_path(folder, cell)):
         parts = [cell]
     return [_value(folder, column, part.strip()) for part in parts if part.strip()]
 
@@ -136,7 +137,11 @@ def _values(folder: Path, column: str, cell: str) -> list[Any]:
 def _value(folder: Path, column: str, text: str) -> Any:
     if column == "scheme" and text.lower() in BUILT_IN_SCHEMES:
         return text.lower()
-    if _FLAGS[column].typed_as is Path or column == "scheme":
+    if _FLAGS[column].typed_as is bool:
+        if text.lower() not in _YES_OR_NO:
+            raise InputError(f"{column} is {text[:40]!r}. Write yes or no.")
+        return _YES_OR_NO[text.lower()]
+    if column in PATH_OPTIONS or column == "scheme":
         return str(_path(folder, text))
     if _FLAGS[column].typed_as is not float and column not in PER_LOG:
         return text

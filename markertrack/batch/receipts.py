@@ -10,12 +10,16 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from markertrack.base.files import staged_file
+from markertrack.base.files import sha256_of, staged_file
+from markertrack.batch.folders import content_of
 from markertrack.errors import InputError
 from markertrack.gait import BUILT_IN_SCHEMES
+from markertrack.run.options import PATH_OPTIONS
+from markertrack.run.parsing import listed
 from markertrack.trial import TRIAL_NAME, database
 
 RECEIPT_NAME = ".batch-receipt.json"
+_FIRST_FILES = {"sensors", "profile", "events"}  # signed as release 1 did, so that its batches stay done
 
 
 class Receipt(Struct, frozen=True):
@@ -30,6 +34,8 @@ class Receipt(Struct, frozen=True):
 def signature(video: Path, fingerprint: str, options: dict[str, Any]) -> str:
     """Files count by name and content, so a study that is moved or copied stays done."""
     files = [*options.get("sensors", ()), *(options[key] for key in ("profile", "events") if key in options)]
+    further = {key: listed(options[key]) for key in PATH_OPTIONS if key in options.keys() - _FIRST_FILES}
+    options = options | {key: [content_of(Path(path)) for path in paths] for key, paths in further.items()}
     if options.get("scheme", "shoe") not in BUILT_IN_SCHEMES:
         files.append(options["scheme"])
     plain = {key: value for key, value in options.items() if key != "sensors" and value not in files}
@@ -69,6 +75,5 @@ def _sha256(path: Path) -> str:
     """Empty for a file that cannot be read. Running its video reports that."""
     with suppress(OSError, ValueError):
         if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
+            return sha256_of(path)
     return ""

@@ -20,7 +20,8 @@ from markertrack.batch.scanning import scan_folder
 from markertrack.batch.table import TABLE_NAME, refuse_foreign_table, write_table
 from markertrack.errors import InputError
 from markertrack.gait import BUILT_IN_SCHEMES, load_scheme
-from markertrack.run.parsing import PER_LOG, request_from
+from markertrack.run.options import PATH_OPTIONS, BatchOptions, flags_of
+from markertrack.run.parsing import PER_LOG, listed, request_from
 from markertrack.video import VIDEO_SUFFIXES
 from markertrack.video.container import file_identity
 
@@ -85,15 +86,17 @@ def _shared_options(options: dict[str, Any]) -> dict[str, Any]:
     request = request_from(None, **{**options, "sensors": options.get("sensors") or stand_ins})
     load_scheme(request.scheme)
     plain = {
-        name: value for name, value in json.loads(json.dumps(options, default=_plain)).items() if value or value == 0
+        name: value
+        for name, value in json.loads(json.dumps(options, default=_plain)).items()
+        if value or (value == 0 and value is not False)
     }
     if isinstance(request.profile, Path):
         tracking.load_profile(request.profile)
-    for name, path in (("profile", request.profile), ("events", request.events), ("scheme", request.scheme)):
-        if isinstance(path, str | Path) and path not in BUILT_IN_SCHEMES:
-            plain[name] = str(Path(path).absolute())
-    if "sensors" in plain:
-        plain["sensors"] = [str(log.path.absolute()) for log in request.logs]
+    for name in plain.keys() & {*PATH_OPTIONS, "scheme"}:
+        if flags_of(BatchOptions)[name].repeats:
+            plain[name] = [str(Path(path).absolute()) for path in listed(plain[name])]
+        elif plain[name] not in BUILT_IN_SCHEMES or name != "scheme":
+            plain[name] = str(Path(plain[name]).absolute())
     return plain
 
 

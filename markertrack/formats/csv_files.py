@@ -14,12 +14,12 @@ from markertrack.trial.document import Document
 if TYPE_CHECKING:
     import pandas as pd
 
-TABLES = {
+TABLES: dict[str, tables.TableMaker] = {
     "frames.csv": tables.frames_table,
-    "events.csv": tables.events_table,
-    "phases.csv": tables.phases_table,
+    "events.csv": tables.of_all_legs(tables.events_table),
+    "phases.csv": tables.of_all_legs(tables.phases_table),
     "spans.csv": tables.spans_table,
-    "strides.csv": tables.strides_table,
+    "strides.csv": tables.of_all_legs(tables.strides_table),
 }
 SUMMARY_NAME = "summary.json"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")

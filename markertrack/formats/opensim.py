@@ -40,14 +40,14 @@ def _write_trc(path: Path, motion: Motion) -> None:
 
 def _write_mot(path: Path, motion: Motion, task: Task) -> None:
     angles_deg = {
-        f"{coordinate}_{task.document.side[0]}": motion.angles_deg[joint]
-        for joint, coordinate in _COORDINATES.items()
-        if np.isfinite(motion.angles_deg[joint]).any()
+        f"{coordinate}_{side[0]}": angle_deg
+        for (side, joint), angle_deg in motion.angles_deg.items()
+        if (coordinate := _COORDINATES.get(joint)) and np.isfinite(angle_deg).any()
     }
     table = np.column_stack([motion.time_s, *angles_deg.values()])
     header = [
         "Coordinates",
-        "version=1",
+        "version=2",  # with 1, OpenSim stops reading at the first NaN
         f"nRows={table.shape[0]}",
         f"nColumns={table.shape[1]}",
         "inDegrees=yes",

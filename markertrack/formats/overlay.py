@@ -14,7 +14,7 @@ from markertrack.errors import InputError
 from markertrack.formats.task import Task
 from markertrack.results.colors import EVENT_COLORS
 from markertrack.results.naming import OVERLAY_SUFFIX
-from markertrack.trial import find_video
+from markertrack.trial import find_video, further_parts
 from markertrack.video import VideoReader, write_video
 
 Color = tuple[int, ...]
@@ -27,6 +27,13 @@ _FONT = cv2.FONT_HERSHEY_SIMPLEX
 
 
 def write(task: Task, stage: Path) -> None:
+    """A video for each leg."""
+    for leg in task.legs:
+        if leg.document.contents.source.kind == "video" or leg is task:
+            _write_leg(leg, stage, f"{task.name}{f'-{leg.document.side}' * (len(task.legs) > 1)}{OVERLAY_SUFFIX}")
+
+
+def _write_leg(task: Task, stage: Path, name: str) -> None:
     document = task.document
     source = document.contents.source
     if source.kind != "video":
@@ -37,7 +44,6 @@ def write(task: Task, stage: Path) -> None:
             f"The video {source.name} of {task.path} was not found. "
             "Put it in the trial's folder, or open the trial in the window and point to it."
         )
-    name = task.name + OVERLAY_SUFFIX
     if (task.folder / name).resolve() == video.resolve():
         raise InputError(f"The export would replace the trial's own video, {video}. Choose another folder.")
     painter = _Painter(task)
@@ -49,7 +55,9 @@ def write(task: Task, stage: Path) -> None:
             yield painter.paint(frame.scaled(painter.width), frame.index)
 
     file_s = document.contents.tracks.time_s[start:stop]
-    with VideoReader(video, frame_count=len(document.clock.time_s)) as reader:
+    with VideoReader(
+        video, continued_by=further_parts(source, video), frame_count=len(document.clock.time_s)
+    ) as reader:
         write_video(stage / name, pictures(reader), times_s=file_s - file_s[0])
 
 
@@ -97,7 +105,7 @@ class _Painter:
                     color = _DARK if outline else _WHITE
                     cv2.line(rgb, points[upper][0], points[lower][0], color, thickness, cv2.LINE_AA, _SUBPIXEL_BITS)
             for point, status in points.values():
-                color = _DARK if outline else _AMBER if status == Status.FILLED else _WHITE
+                color = _DARK if outline else _AMBER if status in (Status.FILLED, Status.REPAIRED) else _WHITE
                 cv2.circle(rgb, point, radius, color, thickness, cv2.LINE_AA, _SUBPIXEL_BITS)
 
     def _panel(self, rgb: Bytes, frame: int) -> None:

@@ -1,7 +1,7 @@
 """What each format's writer is given."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -22,6 +22,12 @@ class Task:
     reviewed_only: bool
     progress: Progress
     warn: Callable[[str], None]
+    reference: Path | None = None  # bands for the report, in place of the shipped ones
+
+    @cached_property
+    def legs(self) -> tuple["Task", ...]:
+        """The same task for each labelled leg. The members below are of one leg."""
+        return tuple(self if leg is self.document else replace(self, document=leg) for leg in self.document.legs)
 
     @cached_property
     def reviewed_strides(self) -> set[int]:

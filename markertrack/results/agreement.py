@@ -47,6 +47,17 @@ def agree(
             "differ in content). Give two trials of the same video."
         )
     scheme = scheme or a.settings.scheme
+    if len(b.legs) > 1:
+        b = next(leg for leg in b.legs if leg.side == a.side)
+    elif len(a.legs) > 1:
+        a = next(leg for leg in a.legs if leg.side == b.side)
+    result = _of_leg(a, b, scheme, names)
+    if len(a.legs) > 1 and len(b.legs) > 1 and a.opposite and b.opposite:
+        result["other_leg"] = {"side": a.opposite.side, **_of_leg(a.opposite, b.opposite, scheme, names)}
+    return result
+
+
+def _of_leg(a: Document, b: Document, scheme: Scheme, names: tuple[str, str]) -> dict[str, Any]:
     labels_a, labels_b = (gait.label_columns(rater.clock.time_s, rater.labelling, scheme) for rater in (a, b))
     has_a, has_b = labels_a["phase"] != "", labels_b["phase"] != ""
     both = has_a & has_b

@@ -2,7 +2,6 @@
 
 import platform
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 import av
@@ -11,17 +10,18 @@ import msgspec
 import numpy as np
 
 from markertrack import gait
-from markertrack.base.arrays import Floats
-from markertrack.base.messages import Notice, all_worded, as_flag
+from markertrack.base.messages import all_worded, as_flag
+from markertrack.base.siblings import sync
 from markertrack.base.tracks import Status
 from markertrack.errors import Naming
 from markertrack.gait.model import JOINTS, Scheme
+from markertrack.results.steps import symmetry
 from markertrack.results.tables import channel_columns, strides_table
-from markertrack.trial import SyncedLog
+from markertrack.results.warnings import warnings_of as warnings_of
 from markertrack.trial.database import FORMAT_VERSION
 from markertrack.trial.document import Document
 from markertrack.trial.results import to_json
-from markertrack.trial.review import review_items
+from markertrack.trial.review import is_signed_off, review_items
 from markertrack.version import __version__
 
 _COORDINATES = "pixels of the upright picture, origin at the centre of the top-left pixel, y down"
@@ -30,6 +30,8 @@ _COORDINATES = "pixels of the upright picture, origin at the centre of the top-l
 def summary_of(document: Document, scheme: Scheme | None = None, naming: Naming = as_flag) -> dict[str, Any]:
     scheme = scheme or document.settings.scheme
     warnings = warnings_of(document, scheme)
+    gaits = {leg.side: gait.summarise(strides_table(leg, scheme))[0] for leg in (*document.legs, document)}
+    others = [leg for leg in document.legs if leg is not document]
     facts = dict(document.proposal.facts)
     summary = {
         "subject": document.settings.subject,
@@ -40,7 +42,13 @@ def summary_of(document: Document, scheme: Scheme | None = None, naming: Naming 
         "warning_codes": [warning.code for warning in warnings],
         "quality": _quality(document),
         "sync": [_sync(document, index) for index in range(len(document.logs))],
-        "gait": gait.summarise(strides_table(document, scheme))[0],
+        "gait": gaits[document.side],
+        "legs": list(gaits),
+        "symmetry": symmetry(gaits) if len(gaits) > 1 else None,
+        "other_leg": next(
+            ({"side": leg.side, "quality": _quality(leg), "gait": gaits[leg.side]} for leg in others), None
+        ),
+        "other_side": document.other_camera and _alignment(document.other_camera),
         "conventions": {"coordinates": _COORDINATES, **facts.pop("conventions", {})},
         "analysis": facts,
         "settings": _settings(document, scheme),
@@ -55,38 +63,6 @@ def summary_of(document: Document, scheme: Scheme | None = None, naming: Naming 
     }
     plain: dict[str, Any] = all_worded(msgspec.json.decode(to_json(summary)), naming)  # NaN becomes null
     return plain
-
-
-def warnings_of(document: Document, scheme: Scheme | None = None) -> list[Notice]:
-    """All that a user should hear before relying on the labels."""
-    scheme = scheme or document.settings.scheme
-    warnings = [*document.contents.warnings, *document.proposal.warnings]
-    warnings += gait.summarise(strides_table(document, scheme))[1]
-    if not document.strides:
-        warnings.append(Notice("no_stride", "No whole stride was found."))
-    elif missing := gait.missing_kinds(document.labelling, scheme):
-        cause = f"Most strides have no {' or '.join(missing)} event, so the {scheme.name} phases beside it are not"
-        cure = "The stance-swing scheme needs only contact and toe-off."
-        warnings.append(Notice("events_missing", f"{cause} measured. {cure}"))
-    warnings += [warning for synced in document.logs for warning in _log_warnings(synced, document.clock.time_s)]
-    return list(dict.fromkeys(warnings))
-
-
-def _log_warnings(synced: SyncedLog, frame_s: Floats) -> Iterator[Notice]:
-    name, alignment = synced.name, synced.alignment
-    if skipped := sum(lines.last - lines.first + 1 for lines in synced.log.skipped if lines.damaged):
-        yield Notice("log_damaged", f"{name}: {skipped} damaged lines were skipped; `markertrack inspect` lists them.")
-    if alignment.clock is None:
-        cause = f"{name} is not on the video's clock, so its rows have no phase."
-        yield Notice("log_not_synced", f"{cause} {alignment.message}")
-    elif not ((synced.time_s >= frame_s[0]) & (synced.time_s <= frame_s[-1])).any():
-        yield Notice(
-            "log_outside_video",
-            f"With this offset no row of {name} falls inside the video. The offset is what the log's clock "
-            f"reads at frame 0; it runs from {synced.log.time_s[0]:.3f} to {synced.log.time_s[-1]:.3f} s.",
-        )
-    elif alignment.valid_log_s:
-        yield Notice("log_restarts", f"The clock of {name} restarts, so only one part of it is on the video's clock.")
 
 
 def _quality(document: Document) -> dict[str, Any]:
@@ -110,6 +86,7 @@ def _quality(document: Document) -> dict[str, Any]:
         "events_by_source": dict(Counter(event.source for event in document.events)),
         "events_to_review": sum(isinstance(subject, gait.Event) for subject in to_review),
         "gaps_to_review": sum(isinstance(subject, gait.Blank) for subject in to_review),
+        "signed_off": is_signed_off(document),
         "edit_steps": sum(not step.undone for step in document.steps),
     }
 
@@ -118,21 +95,26 @@ def _percent(mask: Any) -> float | None:
     return round(100 * float(mask.mean()), 2) if mask.size else None
 
 
-def _sync(document: Document, index: int) -> dict[str, Any]:
-    synced = document.logs[index]
-    alignment, log = synced.alignment, synced.log
-
+def _alignment(alignment: sync.Alignment) -> dict[str, Any]:
     def clock(found: Any) -> dict[str, float | None]:
         return {"offset_s": found and round(found.offset_s, 6), "drift_ppm": found and round(found.drift_ppm, 2)}
 
     return {
-        "log": synced.name,
         "status": alignment.status,
         **clock(alignment.clock),
         "uncertainty_ms": None if alignment.uncertainty_s is None else round(1000 * alignment.uncertainty_s, 1),
         "method": alignment.method,
         "message": alignment.message,
         "candidates": [{**clock(found.clock), "score": round(found.score, 3)} for found in alignment.candidates],
+    }
+
+
+def _sync(document: Document, index: int) -> dict[str, Any]:
+    synced, log = document.logs[index], document.logs[index].log
+    return {
+        "log": synced.name,
+        **_alignment(synced.alignment),
+        "legs": synced.sides,
         "rows": len(log.time_s),
         "rate_hz": round(log.rate_hz, 4),
         "time_from": log.time_from,
@@ -158,11 +140,16 @@ def _settings(document: Document, scheme: Scheme) -> dict[str, Any]:
 
 
 def _inputs(document: Document) -> list[dict[str, Any]]:
-    source = document.contents.source
+    contents = document.main.contents
+    recordings = [contents, contents.other] if contents.other and contents.has_second_camera else [contents]
     inputs: list[dict[str, Any]] = []
-    if source.kind == "video":
-        size = {"width": source.width, "height": source.height, "fps": round(source.nominal_fps, 4)}
-        inputs.append({"kind": "video", "name": source.name, "sampled_sha256": source.fingerprint, **size})
-    elif source.kind == "tracks":
-        inputs.append({"kind": "tracks", "name": source.name, "sha256": source.fingerprint})
+    for recording in recordings:
+        source, points = recording.source, recording.points
+        if source.kind == "video":
+            size = {"width": source.width, "height": source.height, "fps": round(source.nominal_fps, 4)}
+            inputs.append({"kind": "video", "name": source.name, "sampled_sha256": source.fingerprint, **size})
+        if points is not None:
+            inputs.append({"kind": "tracks", "name": points.name, "sha256": points.sha256, "format": points.format})
+        elif source.kind == "tracks":
+            inputs.append({"kind": "tracks", "name": source.name, "sha256": source.fingerprint})
     return inputs + [{"kind": "log", "name": synced.name, "sha256": synced.sha256} for synced in document.logs]

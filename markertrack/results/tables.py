@@ -1,33 +1,57 @@
-"""A trial as tidy tables. Times are rounded to the microsecond, positions and angles to a thousandth."""
+"""One leg as tidy tables. Times are rounded to the microsecond, positions and angles to a thousandth."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from markertrack import gait
 from markertrack.base.arrays import Floats
+from markertrack.base.siblings import sync
 from markertrack.base.tracks import Status
 from markertrack.gait.model import JOINTS, Event, Scheme
+from markertrack.results.steps import step_columns
 from markertrack.trial.document import Document
 
 if TYPE_CHECKING:
     import pandas as pd
 
+TableMaker = Callable[[Document, Scheme | None], "pd.DataFrame"]
 LABEL_COLUMNS = ("side", "stride", "cycle_pct", "scheme", "phase", "label_status")
 # Also those that a data set of several trials adds, so that a channel has one name in every export.
-RESERVED_COLUMNS = ("sensor_time_s", "time_s", "frame", "trial", "subject", "fold", *LABEL_COLUMNS)
+RESERVED_COLUMNS: tuple[str, ...] = ("sensor_time_s", "time_s", "frame", "trial", "subject", "fold", *LABEL_COLUMNS)
+RESERVED_COLUMNS += tuple(f"other_{name}" for name in LABEL_COLUMNS)
 _STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
 
 
 def frames_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
-    frames, tracks = document.frames, document.tracks
-    time_s = tracks.time_s[frames]
-    columns: dict[str, Any] = {"frame": np.arange(len(tracks.time_s))[frames], "time_s": time_s.round(6)}
+    """With the other leg's columns too, where it is labelled."""
+    main, *others = document.legs
+    time_s = main.clock.time_s[main.frames]
+    columns: dict[str, Any] = {"frame": np.arange(len(main.clock.time_s))[main.frames], "time_s": time_s.round(6)}
+    columns |= _leg_columns(main, time_s, scheme)
+    for other in others:
+        columns |= as_other(_leg_columns(other, time_s, scheme))
+    return _table(columns)
+
+
+def _leg_columns(leg: Document, time_s: Floats, scheme: Scheme | None) -> dict[str, Any]:
+    """A second camera's points are those of its nearest frame, and its angles lie between two frames."""
+    tracks, angles_deg = leg.tracks, leg.proposal.angles_deg
+    nearest = leg.clock.positions_at(time_s).round().clip(0, len(tracks.time_s) - 1).astype(int)
+    shown = np.abs(tracks.time_s[nearest] - time_s) < leg.clock.period_s
+    shown &= leg.own_frames[nearest]
+    columns: dict[str, Any] = {}
     for marker in tracks.markers:
-        columns[f"{marker}_x"], columns[f"{marker}_y"] = tracks.xy_of(marker)[frames].round(3).T
-        columns[f"{marker}_status"] = _STATUS_NAMES[tracks.status_of(marker)[frames]]
-    columns |= {f"{joint}_deg": document.proposal.angles_deg[joint][frames].round(3) for joint in JOINTS}
-    return _table(columns | label_columns(document, time_s, scheme))
+        xy_px = np.where(shown[:, None], tracks.xy_of(marker)[nearest], np.nan)
+        columns[f"{marker}_x"], columns[f"{marker}_y"] = xy_px.round(3).T
+        columns[f"{marker}_status"] = _STATUS_NAMES[np.where(shown, tracks.status_of(marker)[nearest], Status.MISSING)]
+    for joint in JOINTS:
+        between = (
+            np.interp(time_s, tracks.time_s, angles_deg[joint]) if leg.has_own_camera else angles_deg[joint][nearest]
+        )
+        columns[f"{joint}_deg"] = np.where(shown, between, np.nan).round(3)
+    return columns | label_columns(leg, time_s, scheme)
 
 
 def events_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
@@ -41,13 +65,14 @@ def events_table(document: Document, scheme: Scheme | None = None) -> "pd.DataFr
             "event": _texts([event.kind for event in events]),
             "side": document.side,
             "time_s": time_s.round(6),
-            "frame": document.clock.positions_at(time_s).round().astype(np.int64),
+            "frame": document.main.clock.positions_at(time_s).round().astype(np.int64),
             "stride": _floats([stride for _, stride in rows]),
             "source": _texts([event.source for event in events]),
             "proposed_time_s": _floats([event.proposed_time_s for event in events]).round(6),
             "reviewed": np.array([event.reviewed for event in events], np.int64),
             "needs_review": np.array([event.needs_review for event in events], np.int64),
             "reason": _texts(["; ".join(event.reasons) for event in events]),
+            "uncertainty_ms": (1000 * _floats([event.uncertainty_s for event in events])).round(1),
         }
     )
 
@@ -86,11 +111,14 @@ def strides_table(document: Document, scheme: Scheme | None = None) -> "pd.DataF
     table = gait.stride_table(
         document.labelling,
         scheme or settings.scheme,
-        document.tracks,
+        document.in_plane.tracks,
         document.proposal,
         belt_speed_m_per_s=settings.belt_speed_m_per_s,
         thigh_length_m=settings.thigh_length_m,
+        metres_per_px=document.in_plane.metres_per_px,
     )
+    if len(document.legs) > 1:
+        table = table.assign(**step_columns(document, table["speed_m_per_s"].to_numpy(float)))
     table = table.round({name: 3 if name.endswith(("_deg", "_pct", "_per_min")) else 6 for name in table.columns})
     table.insert(0, "side", document.side)
     return table
@@ -100,12 +128,32 @@ def sensors_table(document: Document, index: int = 0, scheme: Scheme | None = No
     synced = document.logs[index]
     columns: dict[str, Any] = {"sensor_time_s": synced.log.time_s.round(9), "time_s": synced.time_s.round(6)}
     columns |= dict(zip(channel_columns(document, index), synced.log.values.T, strict=True))
-    return _table(columns | label_columns(document, synced.time_s, scheme))
+    legs = sorted(document.legs, key=lambda leg: leg.side not in synced.sides)  # the leg that wore it comes first
+    columns |= label_columns(legs[0], synced.time_s, scheme)
+    for leg in legs[1:]:
+        columns |= as_other(label_columns(leg, synced.time_s, scheme))
+    for column, text in zip(text_columns(document, index), synced.log.texts, strict=True):
+        columns[column] = _texts([*text.labels, None])[text.codes]
+    return _table(columns)
+
+
+def as_other(columns: dict[str, Any]) -> dict[str, Any]:
+    return {f"other_{name}": values for name, values in columns.items() if name not in ("frame", "time_s", "scheme")}
 
 
 def channel_columns(document: Document, index: int) -> list[str]:
     """The column of each of a log's channels: its name, with a suffix where that is one of ours."""
-    names = [channel.name for channel in document.logs[index].log.channels]
+    log = document.logs[index].log
+    return _free_columns(log)[: len(log.channels)]
+
+
+def text_columns(document: Document, index: int) -> list[str]:
+    log = document.logs[index].log
+    return _free_columns(log)[len(log.channels) :]
+
+
+def _free_columns(log: sync.SensorLog) -> list[str]:
+    names = [*(channel.name for channel in log.channels), *(text.name for text in log.texts)]
     columns: list[str] = []
     for name in names:
         column = name
@@ -135,6 +183,21 @@ def label_columns(document: Document, time_s: Floats, scheme: Scheme | None = No
     return columns
 
 
+def of_all_legs(make: TableMaker) -> TableMaker:
+    """From a table of one leg to one with the rows of both, in time order."""
+
+    def make_all(document: Document, scheme: Scheme | None = None) -> "pd.DataFrame":
+        import pandas as pd
+
+        first, *others = [make(leg, scheme) for leg in document.legs]
+        if not (others := [table for table in others if len(table)]):
+            return first
+        table = pd.concat([first, *others] if len(first) else others)
+        return table.sort_values("time_s" if "time_s" in table else "start_s", kind="stable", ignore_index=True)
+
+    return make_all
+
+
 def included(events: tuple[Event, ...], *documents: Document) -> list[Event]:
     """The events that lie in no excluded span of any of the documents."""
     spans = [blank for document in documents for blank in document.blanks if blank.reason == "excluded"]
@@ -145,8 +208,8 @@ def _table(columns: dict[str, Any]) -> "pd.DataFrame":
     import pandas as pd
 
     table = pd.DataFrame(columns)
-    if "stride" in table:
-        table["stride"] = table["stride"].astype("Int64")
+    for name in table.columns.intersection(["stride", "other_stride"]):
+        table[name] = table[name].astype("Int64")
     return table
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from markertrack.base.siblings import sync
+from markertrack.camera import plane_from
 from markertrack.errors import InputError
 from markertrack.run.options import Pairs, PathLike, RunOptions, flags_of
 from markertrack.run.request import LogRequest, Request
@@ -21,8 +22,11 @@ def request_from(input: PathLike | None = None, **options: Unpack[RunOptions]) -
         nearest = get_close_matches(name, flags_of(RunOptions), 1, 0)[0]
         raise TypeError(f"There is no option {name!r}. The nearest is {nearest!r}.")
     get: Callable[..., Any] = options.get
-    space, side = get("color_space", "hsv"), get("side")
-    unchecked: dict[str, Any] = {"color_space": space.lower(), "side": side and side.lower()}  # Request checks
+    space, side = get("color_space", "hsv"), (get("side") or "").lower()
+    unchecked: dict[str, Any] = {
+        "color_space": space.lower(),
+        "side": None if side in ("", "both") else side,
+    }  # Request checks
     neutral_s = _numbers(neutral, "neutral", "START,END") if (neutral := get("neutral")) else None
     return Request(
         input=_path(input),
@@ -42,6 +46,17 @@ def request_from(input: PathLike | None = None, **options: Unpack[RunOptions]) -
         events=_path(get("events")),
         tier=get("tier"),
         logs=_logs(options),
+        tracks=_path(get("tracks")),
+        frame_size=_frame_size(size) if (size := get("frame_size")) else None,
+        both_legs=side == "both",
+        other_side=_path(get("other_side")),
+        other_offset_s=get("other_offset"),
+        all_steps=bool(get("all_steps")),
+        continued_by=tuple(map(Path, listed(get("continued_by")))),
+        plane=plane_from(_numbers(plane, "plane", "X,Y,X,Y,X,Y,X,Y,W,H"))
+        if (plane := get("plane")) is not None
+        else None,
+        lens=_path(get("lens")),
         **unchecked,
     )
 
@@ -50,7 +65,7 @@ def parse_pairs(pairs: Pairs | None, option: str) -> dict[str, str]:
     if isinstance(pairs, Mapping):
         return dict(pairs)
     found = {}
-    for text in _listed(pairs):
+    for text in listed(pairs):
         name, _, value = (part.strip() for part in text.rpartition("="))
         if not name or not value:
             raise InputError(f"⟦{option}⟧ {text!r} cannot be read. Write it as {flags_of(RunOptions)[option].metavar}.")
@@ -62,7 +77,7 @@ def _path(path: PathLike | None) -> Path | None:
     return None if path is None else Path(path)
 
 
-def _listed(values: Any) -> list[Any]:
+def listed(values: Any) -> list[Any]:
     if values is None:
         return []
     return [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
@@ -72,7 +87,7 @@ def _clicks(markers: Iterable[str] | Mapping[str, Sequence[float]]) -> tuple[Cli
     if isinstance(markers, Mapping):
         markers = [f"{name}={','.join(map(str, at[:2]))}@{at[2] if len(at) > 2 else 0}" for name, at in markers.items()]
     clicks = []
-    for text in _listed(markers):
+    for text in listed(markers):
         match = re.fullmatch(r"\s*(\w+)\s*=([^,@]+),([^,@]+)(?:@\s*([0-9]{1,9}))?\s*", text)
         x_px, y_px = (sync.parse_number(match[2]), sync.parse_number(match[3])) if match else (None, None)
         if match is None or x_px is None or y_px is None:
@@ -100,11 +115,18 @@ def _region(given: str | Sequence[int]) -> tuple[int, int, int, int]:
     return x, y, width, height
 
 
+def _frame_size(given: str | Sequence[int]) -> tuple[int, int]:
+    text = given if isinstance(given, str) else "x".join(map(str, given))
+    if not (match := re.fullmatch(r"\s*([1-9][0-9]{0,5})\s*[xX×,]\s*([1-9][0-9]{0,5})\s*", text)):
+        raise InputError(f"⟦frame_size⟧ {given!r} cannot be read. Write it as WxH in pixels, such as 1920x1080.")
+    return int(match[1]), int(match[2])
+
+
 def _logs(options: RunOptions) -> tuple[LogRequest, ...]:
-    paths, roles = _listed(options.get("sensors")), parse_pairs(options.get("channel"), "channel")
+    paths, roles = listed(options.get("sensors")), parse_pairs(options.get("channel"), "channel")
     if roles and not paths:
         raise InputError("⟦channel⟧ describes a log. Give the log with ⟦sensors⟧.")
-    values = [_for_each_log(_listed(options.get(name)), f"⟦{name}⟧", len(paths)) for name in PER_LOG]
+    values = [_for_each_log(listed(options.get(name)), f"⟦{name}⟧", len(paths)) for name in PER_LOG]
     return tuple(
         LogRequest(Path(path), rate_hz, offset_s, drift_ppm or 0.0, roles)
         for path, rate_hz, offset_s, drift_ppm in zip(paths, *values, strict=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from markertrack.base.tracks import MARKERS, Side
+from markertrack.camera import Plane
 from markertrack.errors import InputError
 from markertrack.tracking import Click, Profile
 
@@ -58,6 +59,15 @@ class Request:
     events: Path | None = None
     tier: str | None = None
     logs: tuple[LogRequest, ...] = ()
+    tracks: Path | None = None
+    frame_size: tuple[int, int] | None = None
+    both_legs: bool = False  # asked for by name
+    other_side: Path | None = None
+    other_offset_s: float | None = None
+    all_steps: bool = False
+    continued_by: tuple[Path, ...] = ()
+    plane: Plane | None = None
+    lens: Path | None = None
 
     def __post_init__(self) -> None:
         for name, limits in _RANGES.items():
@@ -66,11 +76,16 @@ class Request:
         _check_order("⟦start⟧ and ⟦end⟧", self.start_s, self.end_s)
         if self.neutral_s is not None:
             _check_order("The two times of ⟦neutral⟧", *self.neutral_s)
-        for marker in (*(click.marker for click in self.clicks), *self.rename.values()):
+        if self.other_offset_s is not None:
+            _check_range(self.other_offset_s, "⟦other_offset⟧", -1e12, 1e12, "s")
+            if self.other_side is None:
+                raise InputError("⟦other_offset⟧ describes a second camera. Give its recording with ⟦other_side⟧.")
+        renamed = (name.removeprefix("left_").removeprefix("right_") for name in self.rename.values())
+        for marker in (*(click.marker for click in self.clicks), *renamed):
             if marker not in MARKERS:
                 raise InputError(f"There is no marker called {marker!r}. Use one of {', '.join(MARKERS)}.")
         if self.side not in (None, "left", "right"):
-            raise InputError(f"⟦side⟧ is {self.side!r}. Give left or right.")
+            raise InputError(f"⟦side⟧ is {self.side!r}. Give left, right or both.")
         if self.color_space not in ("hsv", "hsi"):
             raise InputError(f"⟦color_space⟧ is {self.color_space!r}. Give hsv or hsi.")
         if len(self.subject) > MAX_SUBJECT_LENGTH or not self.subject.isprintable():

@@ -17,6 +17,7 @@ from markertrack.trial.contents import Settings
 from markertrack.trial.document import Document, Span
 from markertrack.trial.edited_events import NEARBY_SHARE_OF_STRIDE, typical_stride_s
 from markertrack.trial.edits import (
+    OTHER_CAMERA,
     Edit,
     EventEdit,
     GapChecked,
@@ -24,10 +25,12 @@ from markertrack.trial.edits import (
     RetrackedPoints,
     RoleEdit,
     SettingEdit,
+    SignedOff,
     SpanEdit,
     SyncEdit,
 )
 from markertrack.trial.results import to_json
+from markertrack.trial.review import review_items
 
 
 def move_event(document: Document, event: Event, time_s: float) -> list[Edit]:
@@ -45,11 +48,17 @@ def add_event(document: Document, kind: str, time_s: float) -> list[Edit]:
 
 
 def new_event(document: Document, kind: str, time_s: float) -> list[Edit]:
-    return [EventEdit(_new_key(), kind, _positions(document, [time_s])[0], None, "edited", reviewed=True)]
+    return [
+        EventEdit(
+            _new_key(), kind, _positions(document, [time_s])[0], None, "edited", True, other_leg=document.is_other_leg
+        )
+    ]
 
 
 def confirm_events(document: Document, events: Sequence[Event]) -> list[Edit]:
-    return [*_event_edits(document, events, None, None, reviewed=True)]
+    """Confirming a stride vouches for none of the other leg's events."""
+    own = [event for event in events if event not in document.borrowed]
+    return [*_event_edits(document, own or events, None, None, reviewed=True)]
 
 
 def delete_event(document: Document, event: Event) -> list[Edit]:
@@ -76,26 +85,28 @@ def apply_to_rest(document: Document, kind: str) -> list[Edit]:
 def set_span(
     document: Document, name: str, start_s: float, end_s: float, *, excluded: bool, replacing: Span | None = None
 ) -> list[Edit]:
-    start, end = sorted(document.clock.positions_at([start_s, end_s]).tolist())
+    start, end = sorted(document.main.clock.positions_at([start_s, end_s]).tolist())
     if not start < end:
         raise InputError("A span must end after it starts.")
     return [SpanEdit(replacing.key if replacing else _new_key(), name, start, end, excluded)]
 
 
 def delete_span(document: Document, span: Span) -> list[Edit]:
-    start, end = document.clock.positions_at([span.start_s, span.end_s]).tolist()
+    start, end = document.main.clock.positions_at([span.start_s, span.end_s]).tolist()
     return [SpanEdit(span.key, span.name, start, end, span.excluded, deleted=True)]
 
 
 def check_gap(document: Document, gap: Blank) -> list[Edit]:
-    return [GapChecked(*document.clock.positions_at([gap.start_s, gap.end_s]).tolist())]
+    start, end = document.clock.positions_at([gap.start_s, gap.end_s]).tolist()
+    return [GapChecked(start, end, document.is_other_leg)]
 
 
-def set_point(marker: str, frame: int, xy_px: tuple[float, float] | None) -> list[Edit]:
-    return [PointEdit(marker, frame, xy_px)]
+def set_point(marker: str, frame: int, xy_px: tuple[float, float] | None, leg: Document | None = None) -> list[Edit]:
+    """Of the main leg, unless `leg` is the other's document."""
+    return [PointEdit(marker, frame, xy_px, _has_own_points(leg))]
 
 
-def retracked_points(before: Tracks, after: Tracks, marker: str) -> list[Edit]:
+def retracked_points(before: Tracks, after: Tracks, marker: str, leg: Document | None = None) -> list[Edit]:
     """The outcome of `tracking.retrack_through`, to `TrialFile.amend` the manual point's step with."""
     xy_px, status = after.xy_of(marker), after.status_of(marker)
     moved = ~np.isclose(before.xy_of(marker), xy_px, rtol=0, equal_nan=True).all(axis=1)
@@ -104,7 +115,7 @@ def retracked_points(before: Tracks, after: Tracks, marker: str) -> list[Edit]:
         (frame, None if status[frame] == Status.MISSING else xy_px[frame].tolist(), int(status[frame]))
         for frame in np.flatnonzero(changed).tolist()
     ]
-    return [msgspec.convert({"marker": marker, "points": points}, RetrackedPoints)]
+    return [msgspec.convert({"marker": marker, "points": points, "other_leg": _has_own_points(leg)}, RetrackedPoints)]
 
 
 def set_anchors(
@@ -117,7 +128,7 @@ def set_anchors(
             sync.clock_from_anchors(anchors, drift_ppm=drift_ppm)
         except sync.LogError as error:
             raise InputError(str(error)) from error
-    placed = tuple((document.clock.position_at(video_s), log_s) for video_s, log_s in anchors)
+    placed = tuple((document.main.clock.position_at(video_s), log_s) for video_s, log_s in anchors)
     return [SyncEdit(log_sha256, placed, drift_ppm)]
 
 
@@ -126,16 +137,32 @@ def set_clock(document: Document, log_sha256: str, clock: sync.Clock) -> list[Ed
     return set_anchors(document, log_sha256, [(0.0, clock.offset_s)], clock.drift_ppm)
 
 
+def set_other_offset(document: Document, offset_s: float | None) -> list[Edit]:
+    """What the second camera's clock reads at the first frame. With None, it is aligned automatically again."""
+    return set_anchors(document, OTHER_CAMERA, [] if offset_s is None else [(0.0, offset_s)])
+
+
+def sign_off(document: Document) -> list[Edit]:
+    """Accept every label of the trial as it stands, and record that this was done at one stroke."""
+    if left := sum(not item.done for leg in document.legs for item in review_items(leg)):
+        raise InputError(f"{left} of the flagged events and gaps are still to be checked. Check them first.")
+    edits: list[Edit] = []
+    for leg in document.legs:
+        unseen = [event for event in leg.events if not event.reviewed and event not in leg.borrowed]
+        edits += _event_edits(leg, unseen, None, None, reviewed=True)
+    return [*edits, SignedOff()]
+
+
 def set_role(document: Document, log_sha256: str, channel: str, role: str) -> list[Edit]:
     try:
-        sync.with_roles(document.contents.log_with(log_sha256).log, {channel: role})
+        sync.with_roles(document.main.contents.log_with(log_sha256).log, {channel: role})
     except sync.LogError as error:
         raise InputError(str(error)) from error
     return [RoleEdit(log_sha256, channel, role)]
 
 
 def change_settings(document: Document, **changes: object) -> list[Edit]:
-    wanted = replace(document.settings, **changes)  # type: ignore[arg-type]
+    wanted = replace(document.main.settings, **changes)  # type: ignore[arg-type]
     stored = msgspec.json.decode(to_json(wanted))
     try:
         msgspec.convert(stored, Settings)
@@ -147,6 +174,9 @@ def change_settings(document: Document, **changes: object) -> list[Edit]:
 def _event_edits(
     document: Document, events: Sequence[Event], times_s: list[float] | None, source: Source | None, *, reviewed: bool
 ) -> list[EventEdit]:
+    if document.opposite and events and all(event in document.borrowed for event in events):
+        # An opposite event is the other leg's own, so that is the one to change.
+        document, events = document.opposite, [document.borrowed[event] for event in events]
     origins = document.clock.positions_at([event.time_s for event in events]).tolist()
     positions = origins if times_s is None else _positions(document, times_s)
     edits = []
@@ -154,7 +184,11 @@ def _event_edits(
         earlier = document.edited_events.edit_of.get((event.kind, event.time_s))
         key, origin = (earlier.key, earlier.origin) if earlier else (_new_key(), origin)
         edits.append(EventEdit(key, event.kind, position, origin, source or event.source, reviewed))
-    return edits
+    return [structs.replace(edit, other_leg=True) for edit in edits] if document.is_other_leg else edits
+
+
+def _has_own_points(leg: Document | None) -> bool:
+    return leg is not None and leg.is_other_leg and not leg.in_turn
 
 
 def _positions(document: Document, times_s: list[float]) -> list[float]:

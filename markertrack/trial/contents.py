@@ -4,17 +4,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Literal
 
+import numpy as np
 from msgspec import Meta
 
+from markertrack.base.arrays import Floats
 from markertrack.base.messages import Notice
 from markertrack.base.siblings import sync
 from markertrack.base.tracks import Side, Tracks
+from markertrack.camera import Lens, Plane, SpeedChange, retimed
 from markertrack.gait.model import Event, Scheme
 from markertrack.trial.frame_clock import FrameClock
 from markertrack.trial.results import digest
 from markertrack.version import __version__
 
 Positive = Annotated[float, Meta(gt=0)]
+OF_ONE_CAMERA = ("capture_fps", "plane", "lens")  # the settings that a second camera has for itself
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,10 @@ class Settings:
     thigh_length_m: Positive | None = None
     neutral_s: tuple[float, float] | None = None
     blind: bool = False
+    both_legs: bool = False  # the tables hold the other leg too, where there is one
+    all_steps: bool = False  # label also what was taken for hops or for walking backwards
+    plane: Plane | None = None
+    lens: Lens | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,7 @@ class Source:
     nominal_fps: Positive
     width: int = 0
     height: int = 0
+    continued_by: tuple[str, ...] = ()  # the further files of the recording, absolute
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,15 @@ class Tracking:
     profile_json: str | None = None  # as learned from this video
     version: str = __version__
     by_operator: bool = False  # clicked or tuned in the window, so a later run starts from the same
+
+
+@dataclass(frozen=True)
+class ImportedPoints:
+    name: str
+    sha256: str
+    format: str
+    follows_one_leg: bool = False  # whichever way the walker faces; a camera's own tracks are of the nearer leg
+    metres_per_px: Positive | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +103,15 @@ class Contents:
     logs: tuple[AttachedLog, ...] = ()
     imported_events: tuple[Event, ...] | None = None  # on the file's clock; they stand in for the proposed ones
     warnings: tuple[Notice, ...] = ()
+    points: ImportedPoints | None = None  # where the tracks were made by another tool
+    other: "Contents | None" = None  # the other leg: in the same file, or from a camera of its own. It has no logs.
+    other_offset_s: float | None = None  # what that camera's clock reads at frame 0, where that was given
+    camera_motion: Floats | None = None  # of a camera that moves: (frames, 3, 3), from each frame to a steady view
+    speed_changes: tuple[SpeedChange, ...] = ()  # of a clip that is slowed in part
+
+    @property
+    def has_second_camera(self) -> bool:
+        return self.other is not None and self.other.source.fingerprint != self.source.fingerprint
 
     @cached_property
     def tracks_digest(self) -> str:
@@ -92,9 +119,13 @@ class Contents:
         frames = (self.tracking.start_frame, self.tracking.stop_frame)
         imported = self.imported_events and [event[:6] for event in self.imported_events]
         tracks = self.tracks
-        return digest(tracks.markers, tracks.time_s, tracks.xy_px, tracks.status, frames, imported)
+        # Left out where absent, so that what format 1 stored is found by its keys.
+        camera = [part for part in (self.camera_motion, self.speed_changes or None) if part is not None]
+        return digest(tracks.markers, tracks.time_s, tracks.xy_px, tracks.status, frames, imported, *camera)
 
     def clock_at(self, capture_fps: float | None) -> FrameClock:
+        if self.speed_changes and (real_s := retimed(self.tracks.time_s, self.speed_changes, capture_fps)) is not None:
+            return FrameClock(real_s, float(np.diff(real_s).max()))
         scale = time_scale(self.source.nominal_fps, capture_fps)
         return FrameClock(self.tracks.time_s * scale, scale / self.source.nominal_fps)
 

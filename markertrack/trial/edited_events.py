@@ -42,10 +42,12 @@ def apply_event_edits(proposed: Sequence[Event], edits: Sequence[EventEdit], clo
         if number in hides:
             replaced = proposed[hides[number]]
             reasons, proposed_s = replaced.reasons, replaced.time_s
+            # An event that was moved is no longer the proposal that the uncertainty describes.
+            uncertainty_s = None if edit.source == "edited" else replaced.uncertainty_s
         else:
             reasons = () if edit.reviewed or edit.source == "imported" else (ORPHAN_REASON,)
-            proposed_s = None if edit.origin is None else origins_s[number]
-        events.append(Event(edit.kind, time_s, edit.source, reasons, proposed_s, edit.reviewed))
+            proposed_s, uncertainty_s = None if edit.origin is None else origins_s[number], None
+        events.append(Event(edit.kind, time_s, edit.source, reasons, proposed_s, edit.reviewed, uncertainty_s))
         edit_of[edit.kind, time_s] = edit
     events.sort(key=attrgetter("time_s"))
     return EditedEvents(tuple(events), edit_of)

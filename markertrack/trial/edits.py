@@ -10,6 +10,7 @@ from msgspec import Meta, Struct
 
 from markertrack.gait.model import Source
 
+OTHER_CAMERA = "other camera"
 FrameNumber = Annotated[int, Meta(ge=0)]
 
 
@@ -25,6 +26,7 @@ class EventEdit(_Edit, frozen=True, tag="event"):
     source: Source
     reviewed: bool
     deleted: bool = False
+    other_leg: bool = False
 
 
 class SpanEdit(_Edit, frozen=True, tag="span"):
@@ -39,12 +41,14 @@ class SpanEdit(_Edit, frozen=True, tag="span"):
 class GapChecked(_Edit, frozen=True, tag="gap_checked"):
     start: float
     end: float
+    other_leg: bool = False
 
 
 class PointEdit(_Edit, frozen=True, tag="point"):
     marker: str
     frame: FrameNumber
     xy_px: tuple[float, float] | None  # None: the marker cannot be seen in this frame
+    other_leg: bool = False
 
 
 class RetrackedPoints(_Edit, frozen=True, tag="retracked"):
@@ -52,10 +56,11 @@ class RetrackedPoints(_Edit, frozen=True, tag="retracked"):
 
     marker: str
     points: tuple[tuple[FrameNumber, tuple[float, float] | None, Literal[0, 1, 2]], ...]  # frame, xy_px, Status
+    other_leg: bool = False
 
 
 class SyncEdit(_Edit, frozen=True, tag="sync"):
-    key: str  # the log's hash
+    key: str  # the log's hash, or OTHER_CAMERA
     anchors: tuple[tuple[float, float], ...]  # position, the log's time there; none returns to automatic
     drift_ppm: float = 0.0  # with one anchor; two give their own
 
@@ -71,7 +76,11 @@ class SettingEdit(_Edit, frozen=True, tag="setting"):
     value: Any
 
 
-Edit = EventEdit | SpanEdit | GapChecked | PointEdit | RetrackedPoints | SyncEdit | RoleEdit | SettingEdit
+class SignedOff(_Edit, frozen=True, tag="signed_off"):
+    """Its step confirmed every label that was left, without the operator going to each."""
+
+
+Edit = EventEdit | SpanEdit | GapChecked | PointEdit | RetrackedPoints | SyncEdit | RoleEdit | SettingEdit | SignedOff
 
 
 class Step(Struct, frozen=True):

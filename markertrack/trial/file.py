@@ -14,6 +14,7 @@ import msgspec
 from msgspec import structs
 
 from markertrack.base.files import staged_file
+from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
 from markertrack.trial import database, parts
 from markertrack.trial.contents import Contents
@@ -81,15 +82,26 @@ class TrialFile:
     def redo(self) -> Step | None:
         return self._toggle(lambda: self.step_to_redo)
 
-    def update_contents(self, change: Callable[[Contents], Contents]) -> None:
-        """Replace the machine's layer, as it is now, by `change` of it. Every step is kept."""
+    def update_contents(self, change: Callable[[Contents], Contents], results: Results | None = None) -> None:
+        """Replace the machine's layer, as it is now, by `change` of it, with any new results. Every step is kept."""
         with self._lock:
             with database.transaction(self.path, "write") as connection:
                 self._catch_up(connection)
-                document = replace(self.document, contents=change(self.document.contents))
+                document = replace(
+                    self.document, contents=change(self.document.contents), results=results or self._results
+                )
                 _write_contents(connection, document)
                 revision = database.read_revision(connection)
-            self.document, self._revision = document, revision
+            self.document, self._revision, self._results = document, revision, document.results
+
+    def propose_anew(self, progress: Progress = no_progress) -> None:
+        """Replace stored proposals by today's. Every edit is kept, and so is each clock that was found."""
+        alignments = {
+            key: found for key, found in self.document.stored_results().items() if key.startswith("alignment/")
+        }
+        results = Results(alignments)
+        replace(self.document, results=results).analyse(progress)
+        self.update_contents(lambda contents: contents, results)
 
     def keep_results(self) -> None:
         """Store the proposal and alignments after an `analyse`. They can be recomputed, so a failure is no loss."""

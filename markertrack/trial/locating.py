@@ -6,18 +6,19 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
+from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
-from markertrack.trial.contents import Source
+from markertrack.trial.contents import Contents, Source
 from markertrack.trial.database import is_trial
 from markertrack.trial.file import TrialFile
-from markertrack.video import fingerprint
+from markertrack.video import VideoInfo, fingerprint, is_picture_folder, probe
 
 _FOLDERS_UP = 4
 
 
 def names_a_trial(path: Path) -> bool:
     """Whether a user who gives this path means a trial, even one that will turn out to be missing or damaged."""
-    return os.path.isdir(path) or path.suffix.lower() == ".mtrk" or is_trial(path)
+    return (os.path.isdir(path) and not is_picture_folder(path)) or path.suffix.lower() == ".mtrk" or is_trial(path)
 
 
 def find_video(trial_path: Path, source: Source) -> Path | None:
@@ -25,16 +26,40 @@ def find_video(trial_path: Path, source: Source) -> Path | None:
     if source.kind == "video":
         for place in _places(trial_path, source):
             with suppress(OSError, InputError):
-                if place.is_file() and fingerprint(place) == source.fingerprint:
+                if _is_the_video(place, source):
                     return place
     return None
 
 
+def further_parts(source: Source, video_path: Path) -> list[Path]:
+    """The files that continue the recording: beside its first, wherever that now lies, or else where they were."""
+    beside = [video_path.with_name(PureWindowsPath(part).name) for part in source.continued_by]
+    return beside if all(map(os.path.isfile, beside)) else list(map(Path, source.continued_by))
+
+
+def video_of(source: Source, video_path: Path, progress: Progress = no_progress) -> VideoInfo:
+    """The whole recording, be it one file, several, or a folder of pictures."""
+    parts = further_parts(source, video_path)
+    return probe(video_path, continued_by=parts, capture_fps=source.nominal_fps, progress=progress)
+
+
+def _is_the_video(path: Path, source: Source) -> bool:
+    return fingerprint(path, further_parts(source, path)) == source.fingerprint
+
+
 def relink_video(file: TrialFile, video_path: Path) -> None:
-    source = file.document.contents.source
-    if fingerprint(video_path) != source.fingerprint:
-        raise InputError(f"{video_path} is not the video that this trial was made from. Look for {source.name}.")
-    file.update_contents(lambda contents: replace(contents, source=replace(source, path=str(video_path.resolve()))))
+    """The video may be either camera's."""
+
+    def relinked(contents: Contents) -> Contents:
+        if _is_the_video(video_path, contents.source):
+            return replace(contents, source=replace(contents.source, path=str(video_path.resolve())))
+        if contents.other and contents.has_second_camera and _is_the_video(video_path, contents.other.source):
+            return replace(contents, other=relinked(contents.other))
+        raise InputError(
+            f"{video_path} is not the video that this trial was made from. Look for {contents.source.name}."
+        )
+
+    file.update_contents(relinked)
 
 
 def _places(trial_path: Path, source: Source) -> Iterator[Path]:

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from markertrack.base.messages import Notice
 from markertrack.base.siblings import sync
 from markertrack.base.tracks import MARKERS, Tracks
+from markertrack.camera import SpeedChange
 from markertrack.gait.model import JOINTS, Event, Proposal
-from markertrack.trial.contents import AttachedLog, Contents, Settings, Source, Tracking
+from markertrack.trial.contents import AttachedLog, Contents, ImportedPoints, Settings, Source, Tracking
 from markertrack.trial.results import to_json
 
 RESULTS = "results/"
+_OTHER, _MOTION = "other/", "tracks/camera_motion"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class _LogHeader:
     skipped: tuple[sync.SkippedLines, ...]
     notes: tuple[str, ...]
     by_operator: bool = False
+    texts: tuple[tuple[str, tuple[str, ...]], ...] = ()  # each with its labels
+    format: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,9 @@ class _Header:
     logs: tuple[_LogHeader, ...]
     imported_events: tuple[Event, ...] | None
     warnings: tuple[Notice, ...]
+    points: ImportedPoints | None = None
+    other_offset_s: float | None = None
+    speed_changes: tuple[SpeedChange, ...] = ()
 
 
 def contents_to_parts(contents: Contents) -> Iterator[tuple[str, bytes]]:
@@ -56,6 +63,9 @@ def contents_to_parts(contents: Contents) -> Iterator[tuple[str, bytes]]:
         logs,
         contents.imported_events,
         contents.warnings,
+        contents.points,
+        contents.other_offset_s,
+        contents.speed_changes,
     )
     yield "header", to_json(header)
     yield "tracks/time_s", _to_npy(tracks.time_s)
@@ -65,6 +75,12 @@ def contents_to_parts(contents: Contents) -> Iterator[tuple[str, bytes]]:
         yield f"logs/{number}/time_s", _to_npy(attached.log.time_s)
         for column, values in enumerate(attached.log.values.T):  # a part each, since SQLite limits a value's size
             yield f"logs/{number}/{column}", _to_npy(values)
+        for column, text in enumerate(attached.log.texts):
+            yield f"logs/{number}/texts/{column}", _to_npy(text.codes)
+    if contents.camera_motion is not None:
+        yield _MOTION, _to_npy(contents.camera_motion)
+    if contents.other is not None:
+        yield from ((f"{_OTHER}{name}", data) for name, data in contents_to_parts(contents.other))
 
 
 def contents_from_parts(parts: Mapping[str, bytes]) -> Contents:
@@ -75,8 +91,20 @@ def contents_from_parts(parts: Mapping[str, bytes]) -> Contents:
         raise ValueError("the tracks do not fit their markers")
     tracks = Tracks(time_s, header.markers, xy_px, status)
     logs = tuple(_attached_log(log, parts, f"logs/{number}") for number, log in enumerate(header.logs))
+    others = {name.removeprefix(_OTHER): data for name, data in parts.items() if name.startswith(_OTHER)}
     return Contents(
-        header.source, header.settings, header.tracking, tracks, logs, header.imported_events, header.warnings
+        header.source,
+        header.settings,
+        header.tracking,
+        tracks,
+        logs,
+        header.imported_events,
+        header.warnings,
+        header.points,
+        contents_from_parts(others) if others else None,
+        header.other_offset_s,
+        _from_npy(parts[_MOTION]) if _MOTION in parts else None,
+        header.speed_changes,
     )
 
 
@@ -104,9 +132,8 @@ def results_from_parts(parts: Mapping[str, bytes]) -> dict[str, Proposal | sync.
 def _log_header(attached: AttachedLog) -> _LogHeader:
     log = attached.log
     reading = (log.channels, log.rate_hz, log.time_from, log.restarts, log.skipped, log.notes)
-    return _LogHeader(
-        attached.name, attached.path, attached.sha256, attached.given_clock, *reading, by_operator=attached.by_operator
-    )
+    further = (attached.by_operator, tuple((text.name, text.labels) for text in log.texts), log.format)
+    return _LogHeader(attached.name, attached.path, attached.sha256, attached.given_clock, *reading, *further)
 
 
 def _attached_log(header: _LogHeader, parts: Mapping[str, bytes], prefix: str) -> AttachedLog:
@@ -114,9 +141,12 @@ def _attached_log(header: _LogHeader, parts: Mapping[str, bytes], prefix: str) -
     values = np.empty((len(time_s), len(header.channels)), order="F")
     for column in range(len(header.channels)):
         values[:, column] = _from_npy(parts[f"{prefix}/{column}"])
-    log = sync.SensorLog(
-        time_s, values, header.channels, header.rate_hz, header.time_from, header.restarts, header.skipped, header.notes
+    texts = tuple(
+        sync.TextChannel(name, labels, _from_npy(parts[f"{prefix}/texts/{column}"]))
+        for column, (name, labels) in enumerate(header.texts)
     )
+    reading = (header.channels, header.rate_hz, header.time_from, header.restarts, header.skipped, header.notes)
+    log = sync.SensorLog(time_s, values, *reading, texts=texts, format=header.format)
     return AttachedLog(header.name, header.path, header.sha256, log, header.given_clock, header.by_operator)
 
 

@@ -1,7 +1,7 @@
 """Slow results, remembered under a digest of their inputs, so that an edit recomputes only what it touches."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from threading import Lock
 from typing import Any, TypeVar
 
@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 Result = TypeVar("Result")
-_KEPT = 32
+_KEPT = 64
 
 
 def _plain(value: object) -> Any:
@@ -47,6 +47,10 @@ class Results:
             value = compute()
         self.update({key: value})
         return value
+
+    def among(self, keys: Iterable[str]) -> dict[str, Any]:
+        with self._lock:
+            return {key: self._values[key] for key in keys if key in self._values}
 
     def update(self, values: Mapping[str, Any]) -> None:
         with self._lock:

@@ -7,6 +7,7 @@ import numpy as np
 
 from markertrack.base.arrays import Floats
 from markertrack.base.siblings import sync
+from markertrack.base.tracks import Side
 from markertrack.trial.contents import AttachedLog
 from markertrack.trial.edits import SyncEdit
 from markertrack.trial.frame_clock import FrameClock
@@ -18,6 +19,7 @@ class SyncedLog:
     sha256: str
     log: sync.SensorLog  # with the operator's roles
     alignment: sync.Alignment
+    sides: tuple[Side, ...]  # the legs that it was worn on, of those that the trial knows
 
     @cached_property
     def time_s(self) -> Floats:

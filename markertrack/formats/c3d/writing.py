@@ -10,6 +10,7 @@ import numpy as np
 from ezc3d import ezc3d as bindings
 
 from markertrack.base.arrays import Ints
+from markertrack.base.tracks import Side
 from markertrack.errors import InputError
 from markertrack.formats.motion import Motion, even_motion
 from markertrack.formats.task import Task
@@ -26,9 +27,10 @@ _LABELS = {"initial_contact": "Foot Strike", "toe_off": "Foot Off"}
 def write(task: Task, stage: Path) -> None:
     """One file or, for a walk that does not fit in one, consecutive parts that together hold every event."""
     motion = even_motion(task)
-    events = [event for event in task.events() if event.kind in _LABELS]
+    events = [(leg.document.side, event) for leg in task.legs for event in leg.events() if event.kind in _LABELS]
+    events.sort(key=lambda sided: sided[1].time_s)
     count = len(motion.forward_up_mm)
-    samples = (np.searchsorted(motion.time_s, [event.time_s for event in events], side="right") - 1).clip(0)
+    samples = (np.searchsorted(motion.time_s, [event.time_s for _, event in events], side="right") - 1).clip(0)
     parts = list(pairwise(_cuts(samples, count, task)))
     for number, (start, stop) in enumerate(parts, 1):
         task.progress(f"Exporting {task.name}", (number - 1) / len(parts))
@@ -74,9 +76,10 @@ def _markers(motion: Motion, start: int, stop: int) -> Any:
     return file
 
 
-def _add_events(file: Any, events: list[Event], start_s: float, task: Task) -> None:
-    if not events:
+def _add_events(file: Any, sided: list[tuple[Side, Event]], start_s: float, task: Task) -> None:
+    if not sided:
         return
+    events = [event for _, event in sided]
     contexts = ["General", "Left", "Right"]
     _add_integers(file, "EVENT_CONTEXT", "USED", [len(contexts)])
     file.add_parameter("EVENT_CONTEXT", "LABELS", contexts)
@@ -84,7 +87,7 @@ def _add_events(file: Any, events: list[Event], start_s: float, task: Task) -> N
     _add_integers(file, "EVENT_CONTEXT", "ICON_IDS", [0, 1, 2])
     _add_integers(file, "EVENT", "USED", [len(events)])
     file.add_parameter("EVENT", "TIMES", np.array([divmod(event.time_s - start_s, 60) for event in events]).T)
-    file.add_parameter("EVENT", "CONTEXTS", [task.document.side.capitalize()] * len(events))
+    file.add_parameter("EVENT", "CONTEXTS", [side.capitalize() for side, _ in sided])
     file.add_parameter("EVENT", "LABELS", [_LABELS[event.kind] for event in events])
     file.add_parameter("EVENT", "DESCRIPTIONS", [_text(_description(event)) for event in events])
     file.add_parameter("EVENT", "SUBJECTS", [_subject(task)] * len(events))

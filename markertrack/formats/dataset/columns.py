@@ -21,7 +21,7 @@ _COLUMNS = (
     ("sensor_time_s", "number", "s", "When, on the log's own clock"),
     ("start_s", "number", "s", f"When it starts, {_CLOCK}"),
     ("end_s", "number", "s", f"The first moment after it, {_CLOCK}"),
-    ("side", "string", "", "The leg whose cycle this is: left or right"),
+    ("side", "string", "", "The leg whose cycle this is: left or right; for a trial, also both"),
     ("stride", "integer", "", "The stride's number in its trial, from 1. Empty outside a whole stride"),
     ("cycle_pct", "number", "%", "How far through the stride, from one initial contact to the next"),
     ("scheme", "string", "", "The scheme that names the phases"),
@@ -31,7 +31,8 @@ _COLUMNS = (
         "string",
         "",
         "proposed (by the program), reviewed (by an operator), or why there is no phase: not_walking, tracking_gap, "
-        "excluded, outside_video or not_synced",
+        "excluded, unmarked (its events were not marked), unbounded (before the first event or after the last), "
+        "outside_video or not_synced",
     ),
     ("event", "string", "", "The kind of gait event"),
     (
@@ -45,6 +46,7 @@ _COLUMNS = (
     ("reviewed", "integer", "", "1 if an operator has confirmed it, else 0"),
     ("needs_review", "integer", "", "1 if it is flagged as doubtful and not yet confirmed, else 0"),
     ("reason", "string", "", "Why the event was flagged"),
+    ("uncertainty_ms", "number", "ms", "Nine in ten true events lie within this of the proposal. Empty once moved"),
     ("name", "string", "", "The operator's name for the span"),
     ("excluded", "integer", "", "1 if the span carries no labels, else 0"),
     ("stride_time_s", "number", "s", "From initial contact to the next"),
@@ -54,6 +56,11 @@ _COLUMNS = (
     ("(stance|swing)_pct", "number", "%", "The share of a stride spent in {0}; for a trial, the mean of its strides"),
     ("stride_length_m", "number", "m", "The stride's length. Empty without a belt speed or a thigh length"),
     ("speed_m_per_s", "number", "m/s", "Stride length over stride time"),
+    ("gait", "string", "", "walking or running"),
+    ("step_time_s", "number", "s", "From the other leg's contact to the contact that ends this stride"),
+    ("step_length_m", "number", "m", "The length of that step. Empty without a scale"),
+    ("double_support_pct", "number", "%", "The share of the stride in which both feet are down"),
+    ("flight_pct", "number", "%", "The share of the stride in which neither foot is down"),
     ("phase_(.+)_pct", "number", "%", "The share of the stride spent in the phase {0}"),
     *((f"{joint}_deg", "number", "deg", meaning) for joint, meaning in _ANGLES.items()),
     ("([a-z]+)_min_deg", "number", "deg", "The lowest {0} angle in the stride"),
@@ -69,12 +76,20 @@ _COLUMNS = (
     ("warnings", "string", "", "What to know before relying on the trial"),
     ("([a-z]+)_x", "number", "px", "The {0} marker, rightwards from the centre of the top-left pixel; unsmoothed"),
     ("([a-z]+)_y", "number", "px", "The {0} marker, downwards from the centre of the top-left pixel; unsmoothed"),
-    ("([a-z]+)_status", "string", "", "How the {0} marker's position is known: seen, filled, manual or missing"),
+    (
+        "([a-z]+)_status",
+        "string",
+        "",
+        "How the {0} marker's position is known: seen, filled, repaired, manual or missing",
+    ),
 )
 
 
 def describe(column: str) -> dict[str, Any]:
     """A field of a Table Schema, with `unit` added."""
+    if column.startswith("other_"):
+        own = describe(column.removeprefix("other_"))
+        return own | {"name": column, "description": f"Of the other leg. {own['description']}"}
     for pattern, kind, unit, meaning in _COLUMNS:
         if match := re.fullmatch(pattern, column):
             return {"name": column, "type": kind, "unit": unit, "description": meaning.format(*match.groups()) + "."}

@@ -13,7 +13,9 @@ def deal_folds(tasks: Sequence[Task], count: int) -> list[int]:
     subjects = [_subject(task) for task in tasks]
     strides: Counter[str] = Counter()
     for subject, task in zip(subjects, tasks, strict=True):
-        strides[subject] += len(task.reviewed_strides if task.reviewed_only else task.document.strides)
+        strides[subject] += sum(
+            len(leg.reviewed_strides if leg.reviewed_only else leg.document.strides) for leg in task.legs
+        )
     with_strides = len(+strides)
     if not 2 <= count <= with_strides:
         raise InputError(

@@ -14,7 +14,7 @@ from markertrack.version import __version__
 PACKAGE_NAME = "datapackage.json"
 FORMAT = 1
 _ROWS = {
-    "trials": "One row per trial. Its figures count every stride, reviewed or not.",
+    "trials": "One row per trial. Its means leave out strides that are flagged and not yet reviewed.",
     "frames": "One row per frame.",
     "events": "One row per gait event.",
     "phases": "One row per phase of each stride. A phase may have no length.",
@@ -26,7 +26,7 @@ _ROWS = {
 
 
 def table_resource(
-    path: Path, columns: Sequence[str], channels: Iterable[tuple[str, sync.Channel]], warn: Callable[[str], None]
+    path: Path, columns: Sequence[str], channels: Iterable[tuple[str, sync.Channel | None]], warn: Callable[[str], None]
 ) -> dict[str, Any]:
     """`channels` are the columns that come from a log, once for each trial that has them."""
     by_column = defaultdict(list)
@@ -61,8 +61,8 @@ def package(
     return {
         "name": "markertrack-gait",
         "title": "Gait phase labels from side-view video",
-        "description": "2D measurements of one leg in each trial. An empty cell is unknown. Text that a spreadsheet "
-        "would take for a formula has an apostrophe put before it.",
+        "description": "2D measurements of one leg or both in each trial. An empty cell is unknown. Text that a "
+        "spreadsheet would take for a formula has an apostrophe put before it.",
         "resources": resources,
         "markertrack": {
             "format": FORMAT,
@@ -75,7 +75,12 @@ def package(
     }
 
 
-def _channel_field(column: str, channels: list[sync.Channel], file: str, warn: Callable[[str], None]) -> dict[str, Any]:
+def _channel_field(
+    column: str, given: list[sync.Channel | None], file: str, warn: Callable[[str], None]
+) -> dict[str, Any]:
+    channels = [channel for channel in given if channel is not None]
+    if len(channels) < len(given):
+        return {"name": as_text(column), "type": "string", "unit": "", "description": "Text that the log holds."}
     units = sorted({channel.unit for channel in channels})
     meaning = f"A sensor channel (role: {' or '.join(sorted({channel.role for channel in channels}))})"
     if file.startswith("frames"):

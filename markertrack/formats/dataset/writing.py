@@ -20,6 +20,7 @@ from markertrack.formats.dataset.resampling import at_frames
 from markertrack.formats.task import Task
 from markertrack.results import tables
 from markertrack.results.overview import overview
+from markertrack.results.steps import symmetry
 from markertrack.results.summary import summary_of
 
 
@@ -27,7 +28,7 @@ class _Part(NamedTuple):
     """One trial's rows of a table."""
 
     table: pd.DataFrame
-    channels: Sequence[tuple[str, sync.Channel]] = ()  # the columns that come from a log
+    channels: Sequence[tuple[str, sync.Channel | None]] = ()  # the columns that come from a log; None for text
 
 
 def write_dataset(tasks: Sequence[Task], stage: Path, *, resample: bool, folds: int | None, progress: Progress) -> None:
@@ -65,7 +66,7 @@ def _write_table(
 ) -> dict[str, Any]:
     # Trials differ in their markers and channels, so a first pass finds all the columns.
     columns: list[str] = []
-    channels: list[tuple[str, sync.Channel]] = []
+    channels: list[tuple[str, sync.Channel | None]] = []
     for task, key in keys.items():
         tick()
         if part := make(task):
@@ -104,8 +105,12 @@ def _sensors(index: int, task: Task) -> _Part | None:
     document = task.document
     if index >= len(document.logs):
         return None
-    channels = zip(tables.channel_columns(document, index), document.logs[index].log.channels, strict=True)
-    return _Part(_chosen_rows(tables.sensors_table(document, index, task.scheme), task), list(channels))
+    log = document.logs[index].log
+    channels: list[tuple[str, sync.Channel | None]] = [
+        *zip(tables.channel_columns(document, index), log.channels, strict=True)
+    ]
+    channels += [(column, None) for column in tables.text_columns(document, index)]
+    return _Part(_chosen_rows(tables.sensors_table(document, index, task.scheme), task), channels)
 
 
 def _frames_with_sensors(task: Task) -> _Part:
@@ -125,17 +130,31 @@ def _frames_with_sensors(task: Task) -> _Part:
 def _chosen_rows(table: pd.DataFrame, task: Task) -> pd.DataFrame:
     if not task.reviewed_only or "stride" not in table:
         return table
-    chosen = table["stride"].isin(task.reviewed_strides)
-    if "source" in table and "sensor_time_s" not in table:  # of the events, also the contact that ends a stride
-        ends_s = [stride.end_s for stride in task.document.strides if stride.number in task.reviewed_strides]
-        chosen |= (table["event"] == "initial_contact") & table["time_s"].isin(pd.Series(ends_s).round(6))
+    chosen = pd.Series(False, table.index)
+    for leg in task.legs:
+        own = table["stride"].isin(leg.reviewed_strides)
+        if "proposed_time_s" in table and "sensor_time_s" not in table:  # also the contact that ends a stride
+            ends_s = [stride.end_s for stride in leg.document.strides if stride.number in leg.reviewed_strides]
+            own |= (table["event"] == "initial_contact") & table["time_s"].isin(pd.Series(ends_s).round(6))
+        chosen |= own & (table["side"] == leg.document.side)
+    if "other_stride" in table:  # the second leg's label stays only where it too was reviewed
+        sides = table["other_side"]
+        unseen = [sides.eq(leg.document.side) & ~table["other_stride"].isin(leg.reviewed_strides) for leg in task.legs]
+        table = table.copy()
+        table.loc[unseen[0] | unseen[1], ["other_stride", "other_cycle_pct", "other_phase"]] = None
+        if task.legs[0].document.in_turn:
+            chosen |= table["other_stride"].notna()
     return table[chosen]
 
 
 def _summary(task: Task) -> dict[str, Any]:
     summary = summary_of(task.document, task.scheme)
     if task.reviewed_only:
-        summary["gait"] = gait.summarise(_labels("strides.csv", task).table)[0]
+        table = _labels("strides.csv", task).table
+        gaits = {side: gait.summarise(table[table["side"] == side])[0] for side in summary["legs"]}
+        summary["gait"] = gaits[summary["side"]]
+        if other := summary["other_leg"]:
+            other["gait"], summary["symmetry"] = gaits[other["side"]], symmetry(gaits)
     return summary
 
 

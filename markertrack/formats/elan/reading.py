@@ -5,12 +5,33 @@ from itertools import pairwise
 from pathlib import Path
 
 from markertrack import gait
+from markertrack.base.tracks import OPPOSITE, Side
 from markertrack.errors import InputError
-from markertrack.formats.elan.tiers import EXCLUDED_TIER, NAMED_SPANS_TIER, REVIEW_TIER, Annotation, Tiers, read_tiers
+from markertrack.formats.elan.tiers import (
+    EXCLUDED_TIER,
+    NAMED_SPANS_TIER,
+    REVIEW_TIER,
+    Annotation,
+    Tiers,
+    leg_of,
+    of_leg,
+    read_tiers,
+)
 from markertrack.gait.model import Event, Scheme
 
 _TOUCHING_MS = 100  # annotations that are drawn by hand seldom meet exactly
 _OUT_OF_TURN = "the annotations here are out of the scheme's order"
+
+
+def read_eaf_by_leg(path: Path, tier: str | None, scheme: Scheme) -> dict[Side | None, tuple[Event, ...]]:
+    """Where the tiers' names start with left or right, one tier is read for each leg."""
+    tiers, schemes = read_tiers(path), [scheme, *map(gait.load_scheme, gait.BUILT_IN_SCHEMES)]
+    names = [tier] if tier else _of_phases(tiers, schemes)
+    by_leg = {side: [name for name in names if leg_of(name)[0] == side] for side in OPPOSITE}
+    chosen = {side: _choose_tier(path, tiers, own) for side, own in by_leg.items() if own}
+    if not chosen or any(leg_of(name)[0] is None and name in tiers.changed for name in names):
+        return {None: read_eaf_events(path, tier, scheme)}
+    return {side: read_eaf_events(path, name, scheme) for side, name in chosen.items()}
 
 
 def read_eaf_events(path: Path, tier: str | None = None, scheme: Scheme | None = None) -> tuple[Event, ...]:
@@ -21,7 +42,7 @@ def read_eaf_events(path: Path, tier: str | None = None, scheme: Scheme | None =
     tiers = read_tiers(path)
     schemes = [*([scheme] if scheme else []), *map(gait.load_scheme, gait.BUILT_IN_SCHEMES)]
     if tier is None:
-        tier = _choose_tier(path, tiers, schemes)
+        tier = _choose_tier(path, tiers, _of_phases(tiers, schemes))
     if tier not in tiers.annotations:
         raise InputError(f"{path} has no tier {tier!r}. Give ⟦tier⟧ one of {_listed(list(tiers.annotations))}.")
     where = f"{path}, tier {tier[:40]!r}"
@@ -30,9 +51,10 @@ def read_eaf_events(path: Path, tier: str | None = None, scheme: Scheme | None =
     rows = [row for row in tiers.annotations[tier] if row.value]
     if not rows:
         raise InputError(f"{where}: there is no annotation. Name another tier with ⟦tier⟧.")
-    scheme = _best_scheme(tier, rows, schemes)
+    side, bare_name = leg_of(tier)
+    scheme = _best_scheme(bare_name, rows, schemes)
     _check(rows, scheme, where)
-    return _events(rows, scheme, tiers)
+    return _events(rows, scheme, tiers, side)
 
 
 def _key(text: str) -> str:
@@ -64,15 +86,18 @@ def _best_scheme(tier: str, rows: list[Annotation], schemes: list[Scheme]) -> Sc
     return max(schemes, key=merit)
 
 
-def _choose_tier(path: Path, tiers: Tiers, schemes: list[Scheme]) -> str:
+def _of_phases(tiers: Tiers, schemes: list[Scheme]) -> list[str]:
     known = {key for scheme in schemes for key in _places(scheme)}
-    of_phases = [
+    return [
         name
         for name, rows in tiers.annotations.items()
-        if name not in (REVIEW_TIER, EXCLUDED_TIER)
+        if leg_of(name)[1] not in (REVIEW_TIER, EXCLUDED_TIER)
         and not name.startswith(NAMED_SPANS_TIER)
         and (name in tiers.written_digests or name in tiers.unaligned or any(_key(r.value) in known for r in rows))
     ]
+
+
+def _choose_tier(path: Path, tiers: Tiers, of_phases: list[str]) -> str:
     if not of_phases:
         raise InputError(
             f"{path} has no tier of gait phases (its tiers: {_listed(list(tiers.annotations))}). Annotate with phase "
@@ -105,7 +130,7 @@ def _check(rows: list[Annotation], scheme: Scheme, where: str) -> None:
             )
 
 
-def _events(rows: list[Annotation], scheme: Scheme, tiers: Tiers) -> tuple[Event, ...]:
+def _events(rows: list[Annotation], scheme: Scheme, tiers: Tiers, side: Side | None) -> tuple[Event, ...]:
     kinds = [phase.event for phase in scheme.phases]
     places = _places(scheme)
     # Where an exclusion cut a phase short, the annotation's edge is no event.
@@ -129,10 +154,13 @@ def _events(rows: list[Annotation], scheme: Scheme, tiers: Tiers) -> tuple[Event
             previous = None
             if row.end_ms not in cut_ms:
                 found.append((row.end_ms, kinds[(place + 1) % len(kinds)], ()))
+                # A walk has no flight, so its last phase in a running scheme ends at a contact.
+                if kinds[place + 1 :] == scheme.swing_kinds()[-1:] == ["opposite_toe_off"]:
+                    found.append((row.end_ms, "initial_contact", ()))
 
     flags = {
         (row.start_ms, kind): (reason,)
-        for row in tiers.annotations.get(REVIEW_TIER, ())
+        for row in tiers.annotations.get(of_leg(REVIEW_TIER, side), ())
         for kind, _, reason in (flag.partition(": ") for flag in row.value.split(" | "))
     }
     return tuple(

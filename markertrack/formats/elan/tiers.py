@@ -8,6 +8,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+from markertrack.base.tracks import OPPOSITE, Side
 from markertrack.errors import InputError
 
 MAX_BYTES = 50_000_000
@@ -34,6 +35,17 @@ class Tiers(NamedTuple):
     def changed(self) -> list[str]:
         """The tiers that are not as MarkerTrack wrote them."""
         return [name for name, rows in self.annotations.items() if self.written_digests.get(name) != digest(rows)]
+
+
+def of_leg(name: str, side: Side | None) -> str:
+    return f"{side} {name}" if side else name
+
+
+def leg_of(tier: str) -> tuple[Side | None, str]:
+    """The leg that a tier's name starts with, and the rest of that name."""
+    first, _, rest = tier.partition(" ")
+    side = next((side for side in OPPOSITE if side == first.casefold()), None)
+    return side, rest if side else tier
 
 
 def digest(annotations: Iterable[Annotation]) -> str:

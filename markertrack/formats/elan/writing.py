@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from markertrack import gait
 from markertrack.errors import InputError
 from markertrack.formats.elan import tiers
@@ -33,17 +35,21 @@ def write(task: Task, stage: Path) -> None:
     eaf.add_language("und", "http://cdb.iso.org/lg/CDB-00130975-001", "undetermined (und)")
     eaf.properties.clear()
     _link_video(eaf, task)
-    if early := sum(event.time_s < 0 for event in task.events()):
+    if early := sum(event.time_s < 0 for leg in task.legs for event in leg.events()):
         task.warn(f"ELAN has no time before 0, so {name} leaves out the {early} events that come earlier.")
-    reviewed = task.reviewed_strides
-    for scheme in _schemes(task):
-        phases = [
-            Annotation(_file_ms(phase.start_s, task), _file_ms(phase.end_s, task), phase.name)
-            for phase in gait.phases(task.document.labelling, scheme)
-            if not task.reviewed_only or phase.stride in reviewed
-        ]
-        _add_tier(eaf, scheme.name, phases, task, _add_vocabulary(eaf, scheme))
-    for tier, annotations in _remarks(task).items():
+    tier_types = {scheme: _add_vocabulary(eaf, scheme) for scheme in _schemes(task)}
+    for leg in task.legs:
+        side = leg.document.side if len(task.legs) > 1 else None
+        for scheme, tier_type in tier_types.items():
+            phases = [
+                Annotation(_file_ms(phase.start_s, task), _file_ms(phase.end_s, task), phase.name)
+                for phase in gait.phases(leg.document.labelling, scheme)
+                if not task.reviewed_only or phase.stride in leg.reviewed_strides
+            ]
+            _add_tier(eaf, tiers.of_leg(scheme.name, side), phases, task, tier_type)
+        if flags := _flags(leg):
+            _add_tier(eaf, tiers.of_leg(tiers.REVIEW_TIER, side), flags, task)
+    for tier, annotations in _spans(task).items():
         if annotations:
             _add_tier(eaf, tier, annotations, task)
     eaf.add_property("lastUsedAnnotationId", eaf.maxaid)
@@ -69,12 +75,18 @@ def _schemes(task: Task) -> list[Scheme]:
 
 def _file_ms(time_s: float, task: Task) -> int:
     """ELAN plays the file at its own speed, so a slow-motion trial's times are stretched to match."""
-    return max(round(1000 * time_s / task.document.time_scale), 0)
+    main = task.document.main
+    if main.contents.speed_changes:
+        return round(1000 * float(np.interp(time_s, main.clock.time_s, main.contents.tracks.time_s)))
+    return max(round(1000 * time_s / main.time_scale), 0)
 
 
 def _link_video(eaf: Any, task: Task) -> None:
     source = task.document.contents.source
     if source.kind != "video":
+        return
+    if source.continued_by or os.path.isdir(source.path):
+        task.warn(f"ELAN plays one file, so {task.name}.eaf names no video. Join the recording into one, and link it.")
         return
     video = find_video(task.path, source)
     if video is None:
@@ -110,20 +122,21 @@ def _add_tier(eaf: Any, name: str, rows: Iterable[Annotation], task: Task, tier_
     eaf.add_property(tiers.DIGEST_PROPERTY + name, tiers.digest(kept))
 
 
-def _remarks(task: Task) -> dict[str, list[Annotation]]:
-    document = task.document
+def _flags(leg: Task) -> list[Annotation]:
     flags: dict[int, list[str]] = defaultdict(list)
-    for event in task.events():
+    for event in leg.events():
         if event.needs_review:
-            flags[_file_ms(event.time_s, task)].append(f"{event.kind}: {one_line('; '.join(event.reasons))}")
+            flags[_file_ms(event.time_s, leg)].append(f"{event.kind}: {one_line('; '.join(event.reasons))}")
     starts_ms = sorted(flags)
+    return [
+        Annotation(start_ms, min([start_ms + _FLAG_MS, *starts_ms[place + 1 : place + 2]]), " | ".join(flags[start_ms]))
+        for place, start_ms in enumerate(starts_ms)
+    ]
+
+
+def _spans(task: Task) -> dict[str, list[Annotation]]:
+    document = task.document
     remarks = {
-        tiers.REVIEW_TIER: [
-            Annotation(
-                start_ms, min([start_ms + _FLAG_MS, *starts_ms[place + 1 : place + 2]]), " | ".join(flags[start_ms])
-            )
-            for place, start_ms in enumerate(starts_ms)
-        ],
         tiers.EXCLUDED_TIER: [
             Annotation(_file_ms(blank.start_s, task), _file_ms(blank.end_s, task), "excluded")
             for blank in document.labelling.blanks
