@@ -1,8 +1,10 @@
 """A table of text cells under a header, with messages that name the cell."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +13,13 @@ from markertrack.base.siblings import sync
 from markertrack.errors import InputError
 
 HEADER_SEARCH_ROWS = 50
-_UNKNOWN = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+_UNKNOWN = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "-nan", "-nan(ind)")
 _LARGEST = 1e13
 
 
-def read_cells(path: Path) -> list[list[str]]:
+def read_cells(path: Path, max_bytes: int = 200_000_000) -> list[list[str]]:
     try:
-        return sync.read_rows(path)
+        return sync.read_rows(path, max_bytes)
     except sync.LogError as error:
         raise InputError(str(error)) from error
 
@@ -25,6 +27,23 @@ def read_cells(path: Path) -> list[list[str]]:
 def plain_name(text: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
+
+
+class Section(NamedTuple):
+    title: str
+    start: int  # the row of its title
+    stop: int
+
+
+def sections(cells: list[list[str]]) -> list[Section]:
+    """Those of a Vicon export, where a title stands alone in its row, above the rate."""
+    starts = [
+        at
+        for at, (row, below) in enumerate(pairwise(cells))
+        if row[:1] and row[0][:1].isalpha() and not any(row[1:]) and below and not any(below[2:])
+        if sync.parse_number(below[0]) is not None
+    ]
+    return [Section(cells[start][0][:40], start, stop) for start, stop in pairwise([*starts, len(cells)])]
 
 
 @dataclass(frozen=True)
@@ -48,6 +67,9 @@ class Table:
     def find(self, *plain_names: str) -> int | None:
         names = [plain_name(name) for name in self.names]
         return next((names.index(name) for name in plain_names if name in names), None)
+
+    def without(self, column: int) -> "Table":
+        return replace(self, names=[name if at != column else "" for at, name in enumerate(self.names)])
 
     def texts(self, column: int | None) -> list[str]:
         return [row[column] if column is not None and column < len(row) else "" for _, row in self.rows]

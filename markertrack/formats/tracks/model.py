@@ -1,11 +1,50 @@
 """What a file of points is read into."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from markertrack.base.arrays import Ints
+from markertrack.base.arrays import Bytes, Floats, Ints
 from markertrack.base.messages import Notice
 from markertrack.base.tracks import Side, Tracks
+
+Leg = dict[str, Floats]  # by marker: (frames, 2 or 3), NaN where missing
+Legs = dict[Side | None, Leg]
+
+
+class Clock(NamedTuple):
+    """For each row its time, its frame's number, or both."""
+
+    time_s: Floats | None
+    frames: Ints | None
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """The points as a file holds them. Every reader ends here, and knows nothing of legs."""
+
+    path: Path
+    format: str
+    names: list[str]
+    position: Callable[[int], Floats]  # of one point: (rows, 2 or 3), NaN where missing. Only those in use are parsed.
+    clock: Clock
+    unit: str = ""  # of length, as the file states it
+    crowd: bool = False  # a row is one person, so that a frame may have several
+    status: Callable[[int], Bytes | None] = lambda point: None
+    notes: tuple[Notice, ...] = ()
+
+
+@dataclass
+class Findings:
+    """What the stages guessed and what they warn of."""
+
+    path: Path
+    guesses: dict[str, Any] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(Notice(code, text))
 
 
 @dataclass(frozen=True, eq=False)

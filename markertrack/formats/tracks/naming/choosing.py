@@ -1,0 +1,145 @@
+"""From all of a file's points to those of each person's legs."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from markertrack.base.tracks import MARKERS, REQUIRED_MARKERS, Side
+from markertrack.errors import InputError
+from markertrack.formats.table import plain_name
+from markertrack.formats.tracks.measures import known
+from markertrack.formats.tracks.model import Findings, Saved
+from markertrack.formats.tracks.naming.moving import MAX_POINTS, by_movement
+from markertrack.formats.tracks.naming.numbered import by_number
+from markertrack.formats.tracks.naming.words import Meaning, meanings, side_in, side_words
+
+Places = dict[str, int]  # by part, the place of its point among the file's
+Person = dict[Side | None, Places]
+
+_SHARED_PARTS = ("shoulder", "hip", "psis", "middle")  # one point in the body's middle may serve both legs
+_WELL_SEEN = 0.7  # of the frames in which the best seen point for the part is
+
+
+class Choice(NamedTuple):
+    people: dict[str, Person]  # by the prefix of their points' names
+    in_our_words: bool = False  # one leg, each point of which is called as we call it
+
+
+def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choice:
+    given = _given(saved, rename)
+    ours = {part: at for (side, part), at in given.items() if side is None}
+    for marker in MARKERS:
+        if marker not in ours and (places := _called(saved, marker)) and places[0] not in given.values():
+            ours[marker] = _only(saved, places)
+    if all(marker in ours for marker in REQUIRED_MARKERS) and not any(side for side, _ in given):
+        return Choice({"": {None: ours}}, in_our_words=True)
+
+    named = meanings(saved.names)
+    if not any(meaning and meaning.part in ("knee", "ankle") for meaning in named):
+        named = _without_names(saved, findings) or named
+    offered: dict[str, dict[tuple[Side | None, str], list[tuple[int, int]]]] = {}
+    for at, meaning in enumerate(named):
+        if meaning and at not in given.values():
+            offered.setdefault(meaning.owner, {}).setdefault(meaning[1:3], []).append((meaning.rank, at))
+    # A point that the user names also says whose legs are meant.
+    owners = {meaning.owner for at in given.values() if (meaning := named[at])} & offered.keys()
+    people: dict[str, Person] = {}
+    for owner in sorted(owners) or offered or [""]:
+        parts = {role: at for role, own in offered.get(owner, {}).items() if (at := _best(saved, own)) is not None}
+        people[owner] = _legs(parts, given, saved.names, named)
+    whole = {owner: legs for owner, own in people.items() if (legs := {s: p for s, p in own.items() if not _lacks(p)})}
+    if not whole:
+        absent = min((_lacks(places) for legs in people.values() for places in legs.values()), key=len)
+        raise InputError(
+            f"{saved.path} has no {' or '.join(absent)}. Its points are: {_listing(saved)}. "
+            f"Name ours with ⟦rename=THEIRS={absent[0]}⟧. If it is a sensor log, give it with ⟦sensors⟧."
+        )
+    return Choice({"": whole[""]} if "" in whole else whole)
+
+
+def _without_names(saved: Saved, findings: Findings) -> list[Meaning | None]:
+    if numbered := by_number(saved):
+        findings.guesses["numbering"] = numbered[0]
+        return numbered[1]
+    if saved.crowd or len(saved.names) > 4 * MAX_POINTS:
+        return []
+    parts = by_movement([saved.position(at) for at in range(len(saved.names))])
+    if not parts:
+        return []
+    told = ", ".join(f"{saved.names[parts[part]]} as the {part}" for part in MARKERS if part in parts)
+    findings.warn(
+        "points_named_by_movement",
+        f"The points of {saved.path.name} were named from how they move: {told}. ⟦rename⟧ overrules that.",
+    )
+    named = {at: Meaning("", None, part, 0) for part, at in parts.items()}
+    return [named.get(at) for at in range(len(saved.names))]
+
+
+def _called(saved: Saved, name: str) -> list[int]:
+    """Kinovea calls the only point of a trajectory 0, and a laboratory puts the subject before a colon."""
+    wanted = plain_name(name)
+    plain = [plain_name(own) for own in saved.names]
+    found = [at for at, own in enumerate(plain) if own == wanted]
+    return found or [at for at, own in enumerate(plain) if own.removesuffix("_0") == wanted]
+
+
+def _only(saved: Saved, places: list[int]) -> int:
+    if len(places) > 1:
+        name = saved.names[places[0]]
+        raise InputError(f"{saved.path} has two sets of columns for {name}. Remove or rename one of them.")
+    return places[0]
+
+
+def _given(saved: Saved, rename: Mapping[str, str]) -> dict[tuple[Side | None, str], int]:
+    given: dict[tuple[Side | None, str], int] = {}
+    for theirs, ours in rename.items():
+        word, _, part = ours.rpartition("_")
+        if part not in MARKERS or word not in ("", "left", "right"):
+            raise InputError(f"⟦rename⟧: {ours!r} is none of {', '.join(MARKERS)}, with or without left_ or right_.")
+        short = [at for at, name in enumerate(saved.names) if plain_name(name.rpartition(":")[2]) == plain_name(theirs)]
+        if not (places := _called(saved, theirs) or short):
+            raise InputError(
+                f"{saved.path} has no point called {theirs!r} for ⟦rename⟧. Its points are: {_listing(saved)}."
+            )
+        if (role := (side_words().get(word), part)) in given:
+            raise InputError(f"⟦rename⟧ gives two points of {saved.path} the name {ours}. Keep one of them.")
+        given[role] = _only(saved, places)
+    return given
+
+
+def _best(saved: Saved, ranked: list[tuple[int, int]]) -> int | None:
+    """A marker that was worn only for standing has a good name and no positions."""
+    seen = {at: int(known(saved.position(at)).sum()) for _, at in sorted(ranked)}
+    return next((at for at, count in seen.items() if count and count >= _WELL_SEEN * max(seen.values())), None)
+
+
+def _legs(
+    parts: dict[tuple[Side | None, str], int],
+    given: dict[tuple[Side | None, str], int],
+    names: list[str],
+    named: list[Meaning | None],
+) -> Person:
+    sides = sorted({side for side, part in parts | given if side and part in ("knee", "ankle")})
+    legs: Person = {}
+    for side in sides or [None]:
+        leg = {part: at for (own, part), at in parts.items() if own is None}
+        leg = {part: at for part, at in leg.items() if len(sides) < 2 or part in _SHARED_PARTS}
+        if side and "hip" in leg and len(sides) == 2:
+            leg["middle"] = leg.pop("hip")
+        leg |= {part: at for (own, part), at in parts.items() if own == side}
+        for (own, part), at in sorted(given.items(), key=lambda entry: entry[0][0] is not None):
+            meaning = named[at]
+            if side is None or (own or (meaning.side if meaning else side_in(names[at]))) in (side, None):
+                leg[part] = at
+        leg |= {f"other_{part}": at for (own, part), at in parts.items() if side and own not in (side, None)}
+        legs[side] = leg
+    return legs
+
+
+def _lacks(places: Places) -> list[str]:
+    has_hip = "middle" in places or {"asis", "psis"} <= places.keys()
+    return [marker for marker in REQUIRED_MARKERS if marker not in places and not (marker == "hip" and has_hip)]
+
+
+def _listing(saved: Saved) -> str:
+    names = [name.removesuffix("/0")[:40] for name in saved.names]
+    return ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
