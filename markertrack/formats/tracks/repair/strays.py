@@ -10,11 +10,15 @@ from markertrack.formats.tracks.model import Leg
 _JUMP = 0.1
 _JUMP_PER_S2 = 45.0  # what a runner's foot really does between frames
 _JUMP_PER_JITTER = 5.0
+_PLAIN_JUMP = 2.0  # times that limit: less is no reason to drop more than a frame or two
 _LONGEST_TRIP_S = 0.5
 _STILL = 1e-4
 _SHORTEST_FREEZE_S = 0.1
-_FREEZING_SPEED = 0.5  # leg lengths a second, from which a whole leg cannot stop dead
+# From a leg length a second, no point stops dead in the first of these, nor a hip in the second, over which a tool's
+# filter spreads the stop.
+_ABRUPT_S, _SMOOTHED_S = 0.1, 0.35
 _LONGEST_BONE = 1.45  # of its usual length
+_LONGEST_FOOT = 0.55
 
 
 def frozen(time_s: Floats, leg: Leg, leg_length: float) -> dict[str, Bools]:
@@ -26,16 +30,23 @@ def frozen(time_s: Floats, leg: Leg, leg_length: float) -> dict[str, Bools]:
     def rests(still: Bools) -> list[tuple[int, int]]:
         return [(a, b) for a, b in runs(still) if b - a >= 2 and time_s[b] - time_s[a] >= _SHORTEST_FREEZE_S]
 
+    def moves_near(point: Floats, start: int, stop: int, span_s: float) -> bool:
+        first, last = np.searchsorted(time_s, (time_s[start] - span_s, time_s[stop] + span_s))
+        return bool((lengths(point[max(first - 1, 0) : last] - point[start]) > span_s * leg_length).any())
+
     for part, step in steps.items():
         for start, stop in rests(step < _STILL):
             if stop + 1 < len(step) and step[stop] - np.nan_to_num(step[stop + 1]) > _allowed(steps_s[stop]):
                 found[part][start + 1 : stop + 1] = True
     fastest = np.fmax.reduce(list(steps.values()))
     for start, stop in rests(fastest < _STILL):
-        near = (time_s[1:] > time_s[start] - 0.1) & (time_s[:-1] < time_s[stop] + 0.1)
-        if np.nanmax(fastest[near] / steps_s[near]) > _FREEZING_SPEED:
-            for mask in found.values():
-                mask[start + 1 : stop + 1] = True
+        first, last = start + 1, stop + 1
+        if not any(moves_near(point, start, stop, _ABRUPT_S) for point in leg.values()):
+            if not moves_near(leg["hip"], start, stop, _SMOOTHED_S):
+                continue
+            first, last = np.searchsorted(time_s, (time_s[start] - _SMOOTHED_S, time_s[stop] + _SMOOTHED_S))
+        for mask in found.values():
+            mask[first:last] = True
     return found
 
 
@@ -47,6 +58,8 @@ def strayed(time_s: Floats, leg: Leg, leg_length: float) -> dict[str, Bools]:
     for start, stop in runs(found["ankle"]):
         for part in {"knee", "heel", "toe"} & leg.keys():
             found[part][start:stop] |= bool(jumps[part][[start, min(stop, len(time_s) - 1)]].max() > 0.4)
+    for part in {"heel", "toe"} & leg.keys():
+        found[part] |= lengths(leg[part] - leg["ankle"]) > _LONGEST_FOOT * leg_length
     for upper, lower in (("hip", "knee"), ("knee", "ankle")):
         bone = np.where(found[upper] | found[lower], np.nan, lengths(leg[upper] - leg[lower]))
         if (there := np.isfinite(bone)).any():
@@ -84,14 +97,15 @@ def _trips(time_s: Floats, there: Bools, jumps: Floats) -> Bools:
     spans_s = np.diff(time_s[edges])
     for at in np.argsort(spans_s, kind="stable").tolist():
         # Jumps in quick succession are all one fault, though each has a partner already.
-        if spans_s[at] <= _LONGEST_TRIP_S and (free[at : at + 2].all() or edges[at + 1] - edges[at] <= 2):
+        is_trip = free[at : at + 2].all() and jumps[edges[at : at + 2]].max() > _PLAIN_JUMP
+        if spans_s[at] <= _LONGEST_TRIP_S and (is_trip or edges[at + 1] - edges[at] <= 2):
             away[edges[at] : edges[at + 1]] = True
             free[at : at + 2] = False
     # The other jump is small where the legs were about to cross, and unseen where the track begins or ends.
     ends = np.flatnonzero(np.diff(there, prepend=False, append=False))
     hints = np.append(np.where(jumps > 1, 0, jumps), 0)
     hints[ends] = np.maximum(hints[ends], 0.3)
-    for edge in edges[free].tolist():
+    for edge in edges[free & (jumps[edges] > _PLAIN_JUMP)].tolist():
         first, last = np.searchsorted(time_s, time_s[edge] + np.array([-_LONGEST_TRIP_S, _LONGEST_TRIP_S]))
         partner = int(first + np.argmax(hints[first : last + 1]))
         if hints[partner] > 0.15:
