@@ -1,103 +1,111 @@
 """A hand-held or panning camera's motion, measured from the background."""
 
-from dataclasses import dataclass, field
+import math
 
 import numpy as np
 
-from markertrack.base.arrays import Floats
-from markertrack.camera.background import KeyPicture, Match
+from markertrack.base.arrays import Bytes, Floats
+from markertrack.camera.background import RESTING_PX, KeyPicture
 from markertrack.camera.turning import Sample, steadying
 from markertrack.video import Frame, VideoInfo
 
 _SMALL_PX = 400  # the longer side of the pictures that are measured
-_MOVING_EVERY_S = 1 / 35  # a hand shakes at up to about 10 Hz
-_STILL_EVERY_S = 0.5
-_MOVED_PX = 0.15  # in the small picture
+_MOVING_FPS = 35  # at most; a hand shakes at up to about 10 Hz
+_RESTING_FRAMES = 48  # between two looks at a camera that rests
+_SETTLING_SAMPLES = 15
+_HELD_FRAMES, _HELD_BYTES = 12, 64 << 20
 _LONGEST_GAP_S = 0.3  # frames further apart belong to different passes
 
 
-@dataclass
-class _Pass:
-    first: int
-    last: int
-    whole: bool = True  # no frame between the two was left out
-    samples: list[Sample] = field(default_factory=list)
-
-
 class MotionMeter:
-    """Show it the decoded frames, from one thread. It looks at two a second while the camera stands still."""
+    """Show it the decoded frames, from one thread. While the camera rests it only glances at one now and then."""
 
     def __init__(self, video: VideoInfo) -> None:
         self._video = video
         shrink = max(1.0, max(video.width, video.height) / _SMALL_PX)
         self._size = (max(1, round(video.width / shrink)), max(1, round(video.height / shrink)))
-        self._shortest_step = max(1, int(np.ceil(_MOVING_EVERY_S * video.nominal_fps - 0.1)))
-        self._longest_step = max(1, round(_STILL_EVERY_S * video.nominal_fps))
         self._passes: list[_Pass] = []
         self._open: _Pass | None = None
-        self._unmeasured: Frame | None = None
-        self._key: KeyPicture | None = None
-        self._key_sample = 0
-        self._shift_px: Floats = np.zeros(2)  # of the last sample from the key picture
-        self._speed_px: Floats = np.zeros(2)  # for each frame
-        self._step = self._shortest_step
 
     def see(self, frame: Frame) -> None:
-        now = self._open
-        if now and frame.index == now.last:
-            return
-        if now and not 0 < frame.index - now.last <= max(1, _LONGEST_GAP_S * self._video.nominal_fps):
-            self._close()
-        if any(done.whole and done.first < frame.index < done.last for done in self._passes):
-            self._close()
-            return
-        if (now := self._open) is None:
-            self._open = _Pass(frame.index, frame.index, samples=[Sample(frame.index, 0, None)])
+        fps = self._video.nominal_fps
+        covered = any(done.whole and done.first < frame.index < done.last for done in self._passes)
+        if self._open and (covered or not 0 <= frame.index - self._open.last <= max(1, _LONGEST_GAP_S * fps)):
+            self._open.catch_up()
+            self._open = None
+        if self._open:
+            self._open.see(frame)
+        elif not covered:
+            self._open = _Pass(frame, self._size, math.ceil(fps / _MOVING_FPS))
             self._passes.append(self._open)
-            self._key, self._key_sample = KeyPicture(frame.grey(*self._size)), 0
-            self._shift_px, self._speed_px, self._step = np.zeros(2), np.zeros(2), self._shortest_step
-            return
-        now.whole &= frame.index == now.last + 1
-        now.last, self._unmeasured = frame.index, frame
-        if frame.index - now.samples[-1].frame >= self._step:
-            self._measure()
 
     def result(self) -> Floats | None:
         """For each frame, the 3 x 3 homography from its pixels to a steady view. None for a camera that stood still.
 
         The steady view looks at the middle of a pan. Through frames that were not seen, the camera is taken to rest.
         """
-        self._measure()
+        if self._open:
+            self._open.catch_up()
         count = max([self._video.frame_count, *(each.last + 1 for each in self._passes)])
         passes = [each.samples for each in self._passes]
         return steadying(passes, count, self._size, (self._video.width, self._video.height))
 
-    def _close(self) -> None:
-        self._measure()
-        self._open = None
 
-    def _measure(self) -> None:
-        frame, self._unmeasured = self._unmeasured, None
-        if frame is None or self._open is None or self._key is None:
+class _Pass:
+    """Frames that come in order."""
+
+    def __init__(self, frame: Frame, size: tuple[int, int], moving_step: int) -> None:
+        self.first = self.last = frame.index
+        self.whole = True  # no frame between the two was left out
+        self.samples = [Sample(frame.index, 0, None)]
+        self._size, self._moving_step = size, moving_step
+        self._most_held = max(1, min(_HELD_FRAMES, _HELD_BYTES // frame.nbytes))
+        self._held: list[Frame] = []  # to go back to, if the next look shows that the camera has begun to move
+        self._newest: Frame | None = None
+        self._key, self._key_sample = KeyPicture(frame.grey(*size)), 0
+        self._shift_px = self._speed_px = self._anchor_px = 0j  # from the key picture; for each frame; at the last move
+        self._calm = _SETTLING_SAMPLES
+        self._step = 4 * moving_step
+
+    def see(self, frame: Frame) -> None:
+        if frame.index == self.last:
             return
-        samples = self._open.samples
-        frames = frame.index - samples[-1].frame
-        grey = frame.grey(*self._size)
-        match = self._key.match(grey, self._speed_px * frames)
-        samples.append(Sample(frame.index, self._key_sample, match))
-        self._pace(match, frames)
-        if self._key.worn:
-            self._key, self._key_sample = KeyPicture(grey, self._key.background_px), len(samples) - 1
-            self._shift_px = np.zeros(2)
+        self.whole &= frame.index == self.last + 1
+        self.last, self._newest = frame.index, frame
+        measured = self.samples[-1].frame
+        spacing = max(self._moving_step, self._step / self._most_held)
+        if frame.index - measured >= self._step:
+            self.catch_up()
+        elif frame.index - (self._held[-1].index if self._held else measured) >= spacing:
+            self._held.append(frame)
 
-    def _pace(self, match: Match | None, frames: int) -> None:
-        """Look often while the camera moves, and ever less often while it rests."""
-        moved = False
-        if match:
-            shifts_px = match.later_px - match.key_px
-            self._speed_px = (shifts_px.mean(axis=0) - self._shift_px) / frames
-            self._shift_px = shifts_px.mean(axis=0)
-            moved = np.abs(shifts_px).max() > _MOVED_PX
+    def catch_up(self) -> None:
+        frame, held, self._newest, self._held = self._newest, self._held, None, []
+        if frame is None:
+            return
+        grey = frame.grey(*self._size)
+        if self._calm >= _SETTLING_SAMPLES and self._key.rests(grey):
+            self.samples.append(Sample(frame.index, self._key_sample, None))
         else:
-            self._speed_px = np.zeros(2)
-        self._step = self._shortest_step if moved else min(2 * self._step, self._longest_step)
+            for earlier in held if self._key.usable else ():
+                if earlier is not frame:
+                    self._measure(earlier.index, earlier.grey(*self._size))
+            self._measure(frame.index, grey)
+        resting = self._calm >= _SETTLING_SAMPLES
+        self._step = min(4 * self._step, _RESTING_FRAMES) if resting else self._moving_step
+
+    def _measure(self, index: int, grey: Bytes) -> None:
+        frames = index - self.samples[-1].frame
+        match = self._key.match(grey, self._speed_px * frames)
+        self.samples.append(Sample(index, self._key_sample, match))
+        self._calm += 1
+        if match:
+            shift_px = complex(np.mean(match.later_px - match.key_px))
+            self._shift_px, self._speed_px = shift_px, (shift_px - self._shift_px) / frames
+            if abs(shift_px - self._anchor_px) > RESTING_PX:
+                self._anchor_px, self._calm = shift_px, 0
+        if self._calm >= _SETTLING_SAMPLES:
+            self._speed_px = 0j
+        if self._key.worn:
+            self._key, self._key_sample = KeyPicture(grey, self._key.background_px), len(self.samples) - 1
+            self._shift_px, self._anchor_px = 0j, self._anchor_px - self._shift_px

@@ -16,11 +16,11 @@ from markertrack.camera.pace import Pace, pace_of, postures_of
 from markertrack.video.clock import usual_rate
 
 _LEAST_FACTOR = 1.75  # phones slow by two or more
-_USUAL_FACTORS = np.array([1, 2, 2.5, 3, 4, 5, 6, 8, 10, 16, 32])
-_SAME_FACTOR = 0.09
+_CAMERA_FPS = np.array([60, 120, 240, 480, 960])
+_SAME_FACTOR = 0.17  # strides differ, and a factor is measured from two or three
 _SHORTEST_LOOPS = 0.4  # on either side of a change
 _RAMP_LOOPS = 0.2  # on either side of it, where a phone may ease from one speed to the other
-_SAME_LOOP = 0.2  # of the postures' own spread
+_UNLIKE, _MOST_UNLIKE = 0.3, 0.35  # of the postures' own spread
 _PHASES = np.linspace(0, 1, 96, endpoint=False)
 
 
@@ -50,23 +50,27 @@ def speed_changes(tracks: Tracks) -> tuple[SpeedChange, ...]:
 def retimed(time_s: Floats, changes: Sequence[SpeedChange], capture_fps: float | None = None) -> Floats | None:
     """Real seconds for each frame, in place of the file's clock and of any scaling by `capture_fps`.
 
-    The slowest part shows every frame that was filmed, at `capture_fps`. Without that rate the quickest part is taken
-    to play at life's speed, and None comes back unless the others are slower by a factor that cameras offer.
+    The quickest part plays at life's speed, and the slowest shows every frame that was filmed, at `capture_fps`.
+    None if the changes contradict that rate, or if there is none and they match no rate that cameras offer.
     """
     if not changes:
         return None
     measured = np.cumprod([1.0, *(change.factor for change in changes)])
-    measured /= measured.min()
-    stated = capture_fps / usual_rate(time_s) if capture_fps else 0.0
-    offered = np.append(_USUAL_FACTORS, stated) if stated > _LEAST_FACTOR else _USUAL_FACTORS
-    off_by = np.abs(np.log(measured[:, None] / offered))
+    levels = np.log(measured)
+    alike = np.abs(levels[:, None] - levels) < np.log(_LEAST_FACTOR) / 1.5
+    levels = alike @ levels / alike.sum(axis=1)
+    levels -= levels.min()
+    file_fps = usual_rate(time_s)
+    stated = (capture_fps or 0) / file_fps
+    offered = np.concatenate([[1, 2, 4, 8], _CAMERA_FPS / max(round(file_fps), 1)])
+    if stated > _LEAST_FACTOR and abs(levels.max() - np.log(stated)) < 1.5 * _SAME_FACTOR:
+        offered = np.append(offered[offered < stated / 1.5], stated)
+    off_by = np.abs(levels[:, None] - np.log(offered))
+    slowness = offered[off_by.argmin(axis=1)]
     if stated > _LEAST_FACTOR:
-        off_by[:, -1] /= 3  # a stated rate outweighs a neighbouring usual one
-    known = off_by.min(axis=1) < _SAME_FACTOR
-    slowness = np.where(known, offered[off_by.argmin(axis=1)], measured)
-    if stated > _LEAST_FACTOR:
-        slowness *= stated / slowness.max()
-    if not known.all() or slowness.min() < 1 - _SAME_FACTOR:
+        if abs(np.log(slowness.max() / stated)) > 0.01:
+            return None
+    elif off_by.min(axis=1).max() > _SAME_FACTOR:
         return None
     knots_s = np.array([time_s[0], *np.clip([change.time_s for change in changes], time_s[0], time_s[-1]), time_s[-1]])
     return np.asarray(time_s[0] + np.interp(time_s, knots_s, np.append(0, np.cumsum(np.diff(knots_s) / slowness))))
@@ -116,11 +120,7 @@ def _change(time_s: Floats, postures: Points, pace: Pace, first: float, cut: flo
     fast_s = float(np.exp(-log_rates.max()))  # the quicker side's stride
 
     def misfits(guess: Floats) -> Floats:
-        phase, change_s, half_s, rate_before, rate_after = (*guess[:3], *np.exp(guess[3:]))
-        since_s = at_s - change_s
-        # The rate goes evenly from one to the other, which leaves the clocks crossing in the middle.
-        eased_s = np.clip(since_s + half_s, 0, 2 * half_s) ** 2 / (4 * half_s) + np.maximum(since_s - half_s, 0)
-        phases = phase + rate_before * since_s + (rate_after - rate_before) * eased_s
+        phases = guess[0] + _turned(at_s - guess[1], guess[2], *np.exp(guess[3:]))
         return np.ascontiguousarray((_at(phases, _PHASES, loop, period=1) - seen) * weights).view(float)
 
     guesses = [np.array([phase, cut_s, 0.05 * fast_s, *log_rates]) for phase in _PHASES[::3]]
@@ -131,14 +131,47 @@ def _change(time_s: Floats, postures: Points, pace: Pace, first: float, cut: flo
         x_scale=[1, fast_s, fast_s, 1, 1],
         max_nfev=30,
     )
-    _, change_s, half_s, log_before, log_after = fit.x.tolist()
+    phase, change_s, half_s, log_before, log_after = fit.x.tolist()
     squares = np.square(misfits(fit.x)).reshape(2, -1, 2).sum(axis=(0, 2))
-    if max(squares[after].sum(), squares[~after].sum()) > _SAME_LOOP**2:
+    jump = abs(log_before - log_after)
+    # The larger the jump, the less a walker could have made it, and the more the two strides may differ.
+    unlike = np.sqrt(max(squares[after].sum(), squares[~after].sum()))
+    if jump < np.log(_LEAST_FACTOR) or unlike > min(_UNLIKE * jump, _MOST_UNLIKE):
         return None
-    if abs(log_before - log_after) < np.log(_LEAST_FACTOR):
-        return None
+    rates = np.exp([log_before, log_after])
+    phases = phase + _turned(at_s - change_s, half_s, *rates)
+    change_s, half_s = _sharpened(at_s, seen, phases, loop, change_s, rates)
     half_s += 0.05 * fast_s
     return SpeedChange(change_s, float(np.exp(log_before - log_after)), change_s - half_s, change_s + half_s)
+
+
+def _turned(since_s: Floats, half_s: Floats | float, rate_before: float, rate_after: float) -> Floats:
+    """Loops gone round, when the rate goes evenly from one to the other within `half_s` of the change."""
+    eased_s = np.clip(since_s + half_s, 0, 2 * half_s) ** 2 / (4 * half_s) + np.maximum(since_s - half_s, 0)
+    return np.asarray(rate_before * since_s + (rate_after - rate_before) * eased_s)
+
+
+def _sharpened(
+    at_s: Floats, seen: Points, phases: Floats, loop: Points, about_s: float, rates: Floats
+) -> tuple[float, float]:
+    """The change's time and half its length, from how far the leg moves in each frame.
+
+    Strides differ by more than a frame, so the postures themselves place it only roughly.
+    """
+    fast_s = 1 / rates.max()
+    middles = (phases[1:] + phases[:-1]) / 2
+    ahead, behind = (_at(middles + shift, _PHASES, loop, period=1) for shift in (0.02, -0.02))
+    usual = np.linalg.norm(ahead - behind, axis=0) / 0.04
+    moved = np.linalg.norm(np.diff(seen), axis=0) / usual
+    times_s, halves_s = np.meshgrid(np.linspace(-0.25, 0.25, 101), np.append(1e-3, np.linspace(0.1, 0.8, 8)))
+    times_s, halves_s = about_s + fast_s * times_s.reshape(-1, 1), fast_s * halves_s.reshape(-1, 1)
+    near = np.abs(at_s - about_s) < fast_s
+    steps = near[1:] & near[:-1]
+    expected = np.diff(_turned(at_s[near] - times_s, halves_s, *rates))
+    best = (np.abs(np.log((moved[steps] + 1e-6) / expected)) @ usual[steps]).argmin()
+    if halves_s[best, 0] > 0.15 * fast_s:  # an eased change has no one frame, and the postures keep the clock better
+        return about_s, float(halves_s[best, 0])
+    return float(times_s[best, 0]), float(halves_s[best, 0])
 
 
 def _one_loop(time_s: Floats, postures: Points, start_s: float, about_s: float) -> tuple[Points, float]:

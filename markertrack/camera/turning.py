@@ -21,7 +21,7 @@ _FITTED_MATCHES = 200
 class Sample(NamedTuple):
     frame: int
     key: int  # the earlier sample of its pass that it was measured against
-    match: Match | None  # None where it could not be measured, and the camera is taken to rest
+    match: Match | None  # None where the camera rests, or could not be measured
 
 
 def steadying(
@@ -31,7 +31,7 @@ def steadying(
     matches = [sample.match for samples in passes for sample in samples if sample.match]
     longer_px = max(size)
     # From here on, places are measured from the picture's middle, in its longer side.
-    places = ((np.array(matches).reshape(-1, 2, 9, 2) + 0.5) / small - 0.5) * size / longer_px
+    places = ((np.array(matches, complex).view(float).reshape(-1, 2, 9, 2) + 0.5) / small - 0.5) * size / longer_px
     moves = np.abs(places[:, 1] - places[:, 0]).max(axis=(1, 2), initial=0)
     if moves.max(initial=0) < _FIXED_SHARE:
         return None
