@@ -84,13 +84,13 @@ def test_the_filmstrip_follows_the_playhead_away_from_the_event_and_then_moves_n
 
 
 def test_n_and_enter_walk_through_the_whole_queue(user):
-    waiting = [item.subject for item in user.session.labels.to_review]
-    assert any(isinstance(subject, Blank) for subject in waiting)
+    waiting = [item.subject for item in user.session.queue.waiting]
+    assert isinstance(waiting[0], Blank)  # a second with no labels is more in doubt than any event
     assert user.review.headline.text() == f"{len(waiting)} things to check"
     user.press("N")
-    assert "heel marker was hidden" in user.review.reason.text()
     for done, subject in enumerate(waiting):
         assert user.session.selection == subject
+        assert all(reason[1:] in user.review.reason.text() for reason in getattr(subject, "reasons", ()))
         assert user.review.progress.value() == round(100 * done / len(waiting))
         user.press("Return")
     assert user.review.headline.text() == "All checked"
@@ -99,9 +99,11 @@ def test_n_and_enter_walk_through_the_whole_queue(user):
 
 def test_a_click_in_the_queue_and_the_cards_buttons(user):
     queue = user.review.queue
-    user.click(queue.viewport(), queue.visualRect(queue.model().index(1)).center())
+    place = next(n for n, item in enumerate(queue.items) if "hidden" in item.reason)
+    queue.scrollTo(queue.model().index(place))
+    user.click(queue.viewport(), queue.visualRect(queue.model().index(place)).center())
     event = user.session.selection
-    assert event == queue.items[1].subject
+    assert event == queue.items[place].subject
     user.push("Later")
     user.push("Apply +33 ms to the rest")
     others = [e for e in user.on_disk.events if e.kind == event.kind and e.source != "edited"]

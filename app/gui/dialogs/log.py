@@ -13,7 +13,7 @@ from app.gui.widgets.controls import Choice, Number, form, label, quiet_table, s
 from markertrack.base.progress import Progress
 from markertrack.base.siblings import sync
 from markertrack.errors import InputError, text_of
-from markertrack.run.reading import attach_log
+from markertrack.run.logs import attach_log
 from markertrack.run.request import LogRequest
 from markertrack.trial import AttachedLog, actions
 from markertrack.trial.edits import Edit

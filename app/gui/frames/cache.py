@@ -7,12 +7,22 @@ from pathlib import Path
 from threading import Condition, Thread
 from typing import NamedTuple
 
+from markertrack.base.progress import Progress
 from markertrack.errors import Cancelled, InputError, text_of
 from markertrack.video import Frame, VideoReader
 from markertrack.video.reader import first_frame
 
 BUDGET_BYTES = 400_000_000
 _FEWEST_FRAMES, _MOST_FRAMES = 24, 240
+
+
+class Recording(NamedTuple):
+    path: Path
+    continued_by: list[Path]
+    frame_count: int
+
+    def reader(self, progress: Progress) -> VideoReader:
+        return VideoReader(self.path, continued_by=self.continued_by, frame_count=self.frame_count, progress=progress)
 
 
 class Wish(NamedTuple):
@@ -32,10 +42,8 @@ class Wish(NamedTuple):
 class FrameCache:
     """One thread decodes a frame at a time, so that a new wish takes over at once. Callbacks run on that thread."""
 
-    def __init__(
-        self, path: Path, frame_count: int, on_frame: Callable[[], None], on_error: Callable[[str], None]
-    ) -> None:
-        self._path, self._frame_count = path, frame_count
+    def __init__(self, recording: Recording, on_frame: Callable[[], None], on_error: Callable[[str], None]) -> None:
+        self._recording, self._frame_count = recording, recording.frame_count
         self._on_frame, self._on_error = on_frame, on_error
         self._frames: dict[int, Frame] = {}
         self._capacity = _FEWEST_FRAMES
@@ -64,10 +72,10 @@ class FrameCache:
 
     def _run(self) -> None:
         try:
-            if first := first_frame(self._path):
+            if first := first_frame(self._recording.path):
                 self._frames[0] = first
                 self._on_frame()
-            with VideoReader(self._path, frame_count=self._frame_count, progress=self._check_open) as reader:
+            with self._recording.reader(self._check_open) as reader:
                 self._serve(reader)
         except Cancelled:
             pass

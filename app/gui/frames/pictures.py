@@ -10,9 +10,10 @@ from typing import NamedTuple, cast
 
 import cv2
 
-from app.gui.frames.cache import FrameCache, Wish
+from app.gui.frames.cache import FrameCache, Recording, Wish
 from app.gui.frames.proxy import Proxy
 from markertrack.base.arrays import Bytes
+from markertrack.trial import Source, further_parts
 from markertrack.video import Frame
 
 Box = tuple[int, int, int, int]  # x0, y0, x1, y1
@@ -38,7 +39,12 @@ class Pictures:
     """`on_ready` and `on_error` are called on other threads."""
 
     def __init__(
-        self, path: Path, frame_count: int, on_ready: Callable[[], None], on_error: Callable[[str], None]
+        self,
+        path: Path,
+        frame_count: int,
+        on_ready: Callable[[], None],
+        on_error: Callable[[str], None],
+        source: Source | None = None,
     ) -> None:
         self._frame_count, self._on_ready = frame_count, on_ready
         self._wish, self._look = Wish(), Look()
@@ -50,8 +56,9 @@ class Pictures:
         self._closed = False
         self._changed = Condition()
         self.spare_the_processor = False
-        self._cache = FrameCache(path, frame_count, self._wake, on_error)
-        self.proxy = Proxy(path, frame_count, self._is_idle)
+        recording = Recording(path, further_parts(source, path) if source else [], frame_count)
+        self._cache = FrameCache(recording, self._wake, on_error)
+        self.proxy = Proxy(recording, self._is_idle)
         self._thread = Thread(target=self._run, name="pictures", daemon=True)
         self._thread.start()
 

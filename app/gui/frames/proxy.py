@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from tempfile import TemporaryFile
 from threading import Event, Lock, Thread
 from typing import IO, cast
@@ -11,6 +10,7 @@ from typing import IO, cast
 import cv2
 import numpy as np
 
+from app.gui.frames.cache import Recording
 from markertrack.base.arrays import Bytes, Ints
 from markertrack.errors import Cancelled, InputError
 from markertrack.video import Frame, VideoReader
@@ -26,10 +26,10 @@ _BEHIND_WEIGHT = 2  # people work forwards
 class Proxy:
     """Built outwards from the playhead whenever `may_work` allows, in a nameless file that goes when it is closed."""
 
-    def __init__(self, path: Path, frame_count: int, may_work: Callable[[], bool]) -> None:
-        self._path, self._may_work = path, may_work
-        self._offsets = np.zeros(frame_count, np.int64)
-        self._sizes = np.zeros(frame_count, np.int64)
+    def __init__(self, recording: Recording, may_work: Callable[[], bool]) -> None:
+        self._recording, self._may_work = recording, may_work
+        self._offsets = np.zeros(recording.frame_count, np.int64)
+        self._sizes = np.zeros(recording.frame_count, np.int64)
         self._file: IO[bytes] | None = None
         self._lock = Lock()
         self._closed = Event()
@@ -59,7 +59,7 @@ class Proxy:
             self._file = file
             with suppress(Cancelled, InputError, OSError):
                 self._wait_for_turn()
-                with VideoReader(self._path, frame_count=len(self._sizes), progress=self._wait_for_turn) as reader:
+                with self._recording.reader(self._wait_for_turn) as reader:
                     self._build(reader, file)
             self._closed.wait()
             with self._lock:

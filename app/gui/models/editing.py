@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 
-from app.gui.models.labels import Labels, time_of
+import numpy as np
+
+from app.gui.models.labels import Labels
 from app.gui.models.session import Session
 from app.gui.models.wording import counted, milliseconds, title_of
+from markertrack.base.tracks import Side
 from markertrack.errors import InputError
 from markertrack.gait.model import Blank, Event
 from markertrack.trial import Document, Span, actions
@@ -24,12 +27,18 @@ def select_beside(session: Session, direction: int) -> None:
 
 
 def review_next(session: Session, direction: int = 1) -> None:
-    selection = session.selection
-    at_it = selection is not None and abs(time_of(selection) - session.time_s) < 1
-    if item := session.labels.next_to_review(selection if selection and at_it else session.time_s, direction):
-        session.select(item.subject, in_queue=True)
+    if item := session.queue.after(session.document.side, session.selection, direction):
+        session.review(item)
     else:
         session.noticed.emit("Nothing is left to review.")
+
+
+def switch_leg(session: Session, side: Side) -> None:
+    """In a walk out and back, this goes to that leg's nearest pass."""
+    session.use_leg(side)
+    own = np.flatnonzero(np.isfinite(session.document.proposal.angles_deg["knee"]))
+    if len(own) and not session.document.own_frames[session.frame]:
+        session.go_to(int(own[np.abs(own - session.frame).argmin()]))
 
 
 def confirm_and_go_on(session: Session) -> None:
@@ -45,7 +54,7 @@ def confirm_and_go_on(session: Session) -> None:
     elif not subject.reviewed and not _change(session, "Confirm", subject, _confirming):
         return
     if session.in_queue or session.selected_event is None:
-        _next_in_queue(session, time_of(subject))
+        _next_in_queue(session)
     elif following := session.labels.beside(session.selected_event, 1):
         session.select(following)
 
@@ -142,6 +151,19 @@ def change_setting(session: Session, title: str, **changes: object) -> None:
         session.apply(title, lambda document: actions.change_settings(document, **changes))
 
 
+def sign_off(session: Session) -> None:
+    if session.apply("Sign off the trial", actions.sign_off):
+        session.select(None)
+        session.noticed.emit("Signed off. Every stride now counts as reviewed; Ctrl+Z takes it back.")
+
+
+def propose_anew(session: Session) -> None:
+    def done(_: None) -> None:
+        session.noticed.emit("The labels were proposed anew. Every edit of yours was kept.")
+
+    session.jobs.start("Proposing the labels anew", session.file.propose_anew, done, lane="proposing")
+
+
 def undo(session: Session) -> None:
     _travel(session, session.file.undo, "Undone")
 
@@ -165,7 +187,10 @@ def _travel(session: Session, toggle: Callable[[], Step | None], verb: str) -> N
 
 def _show_step(session: Session, step: Step) -> None:
     """Go to what changed: an undo that cannot be seen is as bad as none."""
-    clock, edit = session.document.clock, step.edits[0] if step.edits else None
+    edit = step.edits[0] if step.edits else None
+    if isinstance(edit, EventEdit | GapChecked | PointEdit) and len(session.legs) > edit.other_leg:
+        session.use_leg(session.legs[edit.other_leg].document.side)
+    clock = session.document.clock
     if isinstance(edit, EventEdit) and len(step.edits) == 1:
         times_s = [clock.time_at(place) for place in (edit.position, edit.origin) if place is not None]
         found = (session.labels.find(edit.kind, time_s, _MOVED_ELSEWHERE_S) for time_s in times_s)
@@ -173,13 +198,15 @@ def _show_step(session: Session, step: Step) -> None:
         session.select(next(filter(None, found), None), in_queue=session.in_queue)
     elif isinstance(edit, PointEdit):
         session.go_to(edit.frame)
-    elif isinstance(edit, SpanEdit | GapChecked):
+    elif isinstance(edit, GapChecked):
         session.go_to(round(edit.start))
+    elif isinstance(edit, SpanEdit):
+        session.go_to_time(session.document.main.clock.time_at(edit.start))
 
 
-def _next_in_queue(session: Session, time_s: float) -> None:
-    if item := session.labels.next_to_review(time_s):
-        session.select(item.subject, in_queue=True)
+def _next_in_queue(session: Session) -> None:
+    if item := session.queue.after(session.document.side, session.selection):
+        session.review(item)
     else:
         session.select(None)
         session.noticed.emit("Everything flagged has been checked.")

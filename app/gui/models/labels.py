@@ -11,10 +11,9 @@ from msgspec import structs
 from markertrack.gait.model import Blank, Event, Phase, SchemePhase, Stride
 from markertrack.gait.spans import merged
 from markertrack.trial import Document, ReviewItem, review_items
-from markertrack.trial.edits import EventEdit, GapChecked, SpanEdit, Step
+from markertrack.trial.edits import EventEdit, GapChecked, SignedOff, SpanEdit, Step
 
 Subject = Event | Blank
-_SAME_S = 1e-6
 _TIME = attrgetter("time_s")
 
 
@@ -79,18 +78,6 @@ class Labels:
             index = bisect_right(self.events, place, key=_TIME) - 1
         return self.events[index] if 0 <= index < len(self.events) else None
 
-    def next_to_review(self, place: Subject | float, direction: int = 1) -> ReviewItem | None:
-        """The queue goes round: after its last item comes its first."""
-        waiting = self.to_review
-        if not waiting:
-            return None
-        subjects = [item.subject for item in waiting]
-        if not isinstance(place, float | int) and place in subjects:
-            return waiting[(subjects.index(place) + direction) % len(waiting)]
-        time_s = place if isinstance(place, float | int) else time_of(place)
-        index = bisect_left(waiting, time_s - _SAME_S, key=lambda item: item.time_s)
-        return waiting[(index - (direction < 0)) % len(waiting)]
-
 
 def _runs_of(strides: Iterable[Stride]) -> list[list[float]]:
     spans_s: list[list[float]] = merged((stride.start_s, stride.end_s) for stride in strides).tolist()
@@ -105,7 +92,7 @@ def with_quick_edits(analysed: Document, latest: Document) -> Document:
     """What to show while `latest` is analysed: the last analysis, under the newest events and spans."""
 
     def keeping(document: Document, *, quick: bool) -> list[Step]:
-        kinds = (EventEdit, SpanEdit, GapChecked)
+        kinds = (EventEdit, SpanEdit, GapChecked, SignedOff)
         return [
             structs.replace(step, edits=tuple(edit for edit in step.edits if isinstance(edit, kinds) == quick))
             for step in document.steps

@@ -9,25 +9,32 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from app.gui.frames.pictures import Pictures
 from app.gui.jobs.runner import Jobs
 from app.gui.models.axis import TimeAxis
+from app.gui.models.cameras import Camera
 from app.gui.models.curves import default_channels
 from app.gui.models.display import Display
 from app.gui.models.labels import Labels, Subject, time_of, with_quick_edits
+from app.gui.models.queue import Queue, QueueItem
 from app.gui.models.tools import Tool
 from markertrack.base.progress import Progress
+from markertrack.base.tracks import Side, Tracks
 from markertrack.errors import InputError
 from markertrack.gait.model import Blank, Event
-from markertrack.trial import Document, SyncedLog, TrialFile
+from markertrack.trial import Document, SyncedLog, TrialFile, find_video
 from markertrack.trial.edits import Edit, Step
 
 ANALYSIS = "analysis"
 _OTHER_WINDOWS_POLL_MS = 1500
 _AFTER_PAINTING_MS = 30
 _SAME_EVENT_S = 0.3
+_LEFT_BEHIND_S = 1.0
 _COARSE_PIXEL_FRAMES = 2
 
 
 class Session(QObject):
-    """`document` is always analysed, so reading it never takes long. The file may be ahead of it for a moment."""
+    """`document` is always analysed, so reading it never takes long. The file may be ahead of it for a moment.
+
+    The document, the labels, the frame and the selection are those of the active leg.
+    """
 
     changed = Signal()
     moved = Signal()
@@ -40,25 +47,22 @@ class Session(QObject):
     noticed = Signal(str)
     failed = Signal(Exception)
     _decoded = Signal()
-    _undecodable = Signal(str)
+    _undecodable = Signal(object, str)
 
     def __init__(self, file: TrialFile, video: Path | None, parent: QObject) -> None:
         super().__init__(parent)
         self.file = file
-        self.document = self._latest = file.document
-        self.labels = Labels(self.document)
-        self.tracks = self.document.tracks
-        self.frame: int = self.document.frames.start
+        self._latest = file.document
         self.playing = False
+        self.cameras = [self._new_camera(is_second=False)]
+        self._take(file.document, other_leg=False)
+        self.camera.frame = self.document.frames.start
         self.selection: Subject | None = None
         self.in_queue = False  # the selection was reached as a thing to review
         self.display = Display(region=self.document.contents.tracking.roi)
         self.tool: Tool | None = None
         self.axis = TimeAxis(*self._extent_s())
         self.axis.show(self.time_s)
-        self.video: Path | None = None
-        self.video_fault = ""
-        self.pictures: Pictures | None = None
         self.jobs = Jobs(self)
         self.jobs.failed.connect(self.failed)
         self.jobs.ended.connect(self.catch_up)  # even a cancelled job may have got as far as writing
@@ -69,12 +73,36 @@ class Session(QObject):
         self._poll.start()
         self._ahead = QTimer(self, interval=_AFTER_PAINTING_MS, singleShot=True)
         self._ahead.timeout.connect(self._expect_jumps)
+        self._keep_cameras_in_step()
+        self._open_second_camera()
         self.use_video(video)
 
     def close(self) -> None:
         self._poll.stop()
         self.jobs.close()
-        self._close_pictures()
+        for camera in self.cameras:
+            camera.close()
+
+    @property
+    def camera(self) -> Camera:
+        """The one that sees the active leg."""
+        return self.cameras[self.document.has_own_camera]
+
+    @property
+    def frame(self) -> int:
+        return self.camera.frame
+
+    @property
+    def tracks(self) -> Tracks:
+        return self.camera.tracks
+
+    @property
+    def video(self) -> Path | None:
+        return self.camera.video
+
+    @property
+    def pictures(self) -> Pictures | None:
+        return self.camera.pictures
 
     @property
     def time_s(self) -> float:
@@ -92,22 +120,45 @@ class Session(QObject):
         chosen = self.display.channels.get(synced.sha256)
         return default_channels(synced.log, self.document.side) if chosen is None else chosen
 
-    def use_video(self, video: Path | None) -> None:
-        self._close_pictures()
-        self.video, self.video_fault = video, ""
-        if video:
-            self.pictures = Pictures(video, self.frame_count, self._decoded.emit, self._undecodable.emit)
-            self.pictures.look_at(self.frame)
-            self._expect_jumps()
+    def use_video(self, video: Path | None, camera: Camera | None = None) -> None:
+        (camera or self.cameras[0]).use_video(video)
+        self._expect_jumps()
         self.video_changed.emit()
 
+    def use_leg(self, side: Side) -> None:
+        """The playhead stays at its time."""
+        if side == self.document.side or len(self.legs) < 2:
+            return
+        camera = self.camera
+        self._activate(self.legs[not self.document.is_other_leg])
+        self.selection, self.in_queue = None, False
+        if self.camera is not camera:
+            self.change_display(profile=None, masked_marker=None, region=self.camera.contents.tracking.roi)
+            self.video_changed.emit()
+        for signal in (self.changed, self.selected, self.moved):
+            signal.emit()
+
     def go_to(self, frame: int, *, reveal: bool = True) -> None:
-        self.frame = min(max(frame, 0), self.frame_count - 1)
-        if self.pictures:
-            self.pictures.look_at(self.frame, playing=self.playing)
+        frames = self.document.frames if self.document.has_own_camera else slice(0, self.frame_count)
+        self.camera.look_at(min(max(frame, frames.start), frames.stop - 1), playing=self.playing)
+        self._keep_cameras_in_step()
+        self._follow_the_turn()
         if reveal and self.axis.reveal(self.time_s):
             self.scrolled.emit()
         self.moved.emit()
+
+    def _keep_cameras_in_step(self) -> None:
+        for camera in self.cameras:
+            if camera is not self.camera:
+                camera.look_at(camera.clock.nearest_frame(self.time_s), playing=self.playing)
+
+    def _follow_the_turn(self) -> None:
+        """In a walk out and back, the leg to work on is the one that the camera sees."""
+        document = self.document
+        if len(self.legs) > 1 and document.in_turn and not document.own_frames[self.frame]:
+            at_work = self.selection is not None and abs(time_of(self.selection) - self.time_s) < _LEFT_BEHIND_S
+            if not at_work:
+                self.use_leg(self.legs[not document.is_other_leg].document.side)
 
     def go_to_time(self, time_s: float, *, reveal: bool = True) -> None:
         self.go_to(self.document.clock.nearest_frame(time_s), reveal=reveal)
@@ -125,6 +176,10 @@ class Session(QObject):
             self.go_to_time(time_of(subject), reveal=reveal)
         self._ahead.start()
         self.selected.emit()
+
+    def review(self, item: QueueItem) -> None:
+        self.use_leg(item.side)
+        self.select(item.subject, in_queue=True)
 
     def use_tool(self, tool: Tool | None) -> None:
         self.tool = tool
@@ -151,8 +206,9 @@ class Session(QObject):
         return step
 
     def make_way(self) -> None:
-        if self.pictures:
-            self.pictures.make_way()
+        for camera in self.cameras:
+            if camera.pictures:
+                camera.pictures.make_way()
 
     def catch_up(self, select: tuple[str, float] | None = None, *, repaint: bool = False) -> None:
         """Show what the file holds now."""
@@ -165,7 +221,7 @@ class Session(QObject):
         else:
             self.jobs.cancel(ANALYSIS)
             self.jobs.start("Updating the labels", self._analyse, self._analysed, lane=ANALYSIS, can_cancel=False)
-            self._show(with_quick_edits(self.document, latest), select)
+            self._show(with_quick_edits(self.document.main, latest), select)
 
     def _analyse(self, progress: Progress) -> None:
         self.file.document.analyse(progress)
@@ -174,17 +230,23 @@ class Session(QObject):
     def _analysed(self, _: None) -> None:
         self.catch_up(repaint=True)
 
-    def _show(self, document: Document, select: tuple[str, float] | None) -> None:
-        frame_count, before = self.frame_count, self.document
-        self.document, self.labels = document, Labels(document)
-        # A dragged marker stays where it was dropped while the labels catch up.
-        self.tracks = (self._latest if self._latest.contents is document.contents else document).tracks
-        self.frame = min(self.frame, self.frame_count - 1)
-        if self.frame_count != frame_count:
-            self.use_video(self.video)
+    def _show(self, main: Document, select: tuple[str, float] | None) -> None:
+        before, frame_counts = self.document, {camera: camera.frame_count for camera in self.cameras}
+        self._take(main, other_leg=before.is_other_leg)
+        document = self.document
+        self.camera.frame = min(self.frame, self.frame_count - 1)
+        self._keep_cameras_in_step()
+        for camera in self.cameras:
+            if frame_counts.get(camera, camera.frame_count) != camera.frame_count:
+                self.use_video(camera.video, camera)
+        if self.cameras != list(frame_counts) or document.has_own_camera != before.has_own_camera:
+            self._open_second_camera()
+            self.video_changed.emit()
         if self._extent_s() != (self.axis.first_s, self.axis.last_s):
             self.axis = TimeAxis(*self._extent_s())
             self.axis.show(self.time_s - self.axis.span_s / 2)
+        if document.is_other_leg != before.is_other_leg:
+            self.selection = select = None
         if select is None and self.selected_event:
             select = (
                 self.selected_event.kind,
@@ -192,25 +254,48 @@ class Session(QObject):
             )
         if select:
             self.selection = self.labels.find(*select, _SAME_EVENT_S)
-        elif isinstance(self.selection, Blank) and self.selection not in document.proposal.blanks:
+        elif isinstance(self.selection, Blank) and self.queue.place_of(document.side, self.selection) is None:
             self.selection = None
         self._ahead.start()
         self.changed.emit()
 
+    def _take(self, main: Document, *, other_leg: bool) -> None:
+        self.legs = tuple(map(Labels, main.legs))
+        self.queue = Queue(self.legs)
+        second = main.contents.other if main.contents.has_second_camera else None
+        if self.cameras[1:] and (
+            not second or self.cameras[1].contents.source.fingerprint != second.source.fingerprint
+        ):
+            self.cameras.pop().close()
+        if second and not self.cameras[1:]:
+            self.cameras.append(self._new_camera(is_second=True))
+        self._activate(self.legs[-1 if other_leg else 0])
+
+    def _activate(self, labels: Labels) -> None:
+        self.labels, self.document = labels, labels.document
+        for camera in self.cameras:
+            camera.follow(labels, self.legs, self._latest)
+
+    def _new_camera(self, *, is_second: bool) -> Camera:
+        return Camera(is_second, self._decoded.emit, self._undecodable.emit)
+
+    def _open_second_camera(self) -> None:
+        for camera in self.cameras[1:]:
+            if camera.video is None:
+                camera.use_video(find_video(self.file.path, camera.contents.source))
+
     def _extent_s(self) -> tuple[float, float]:
-        return float(self.document.clock.time_s[0]), float(self.document.clock.time_s[-1])
+        time_s = self.document.main.clock.time_s
+        return float(time_s[0]), float(time_s[-1])
 
     def _expect_jumps(self) -> None:
-        if self.pictures:
-            place = self.time_s if self.selection is None else self.selection
-            item, event = self.labels.next_to_review(place), self.labels.beside(self.selected_event or self.time_s, 1)
-            targets = (item, event) if self.in_queue else (event, item)
-            self.pictures.expect(self._frames_at([target.time_s for target in targets if target]))
-            self.pictures.proxy.first = self._frames_at([item.time_s for item in self.labels.to_review])
-
-    def _frames_at(self, times_s: list[float]) -> tuple[int, ...]:
-        frames = self.document.clock.positions_at(times_s).round().clip(0, self.frame_count - 1)
-        return tuple(dict.fromkeys(frames.astype(int).tolist()))
+        item = self.queue.after(self.document.side, self.selection)
+        event = self.labels.beside(self.selected_event or self.time_s, 1)
+        times_s = [target.time_s for target in ((item, event) if self.in_queue else (event, item)) if target]
+        for camera in self.cameras:
+            if camera.pictures:
+                camera.pictures.expect(camera.frames_at(times_s))
+                camera.pictures.proxy.first = camera.frames_at([item.time_s for item in self.queue.waiting])
 
     def _take_in_other_windows(self) -> None:
         with suppress(InputError):  # the next edit reports a file that has gone
@@ -218,12 +303,6 @@ class Session(QObject):
                 self.catch_up()
                 self.noticed.emit("This trial was changed in another window; the change is shown here too.")
 
-    def _lose_video(self, message: str) -> None:
-        self._close_pictures()
-        self.video, self.video_fault = None, message
+    def _lose_video(self, camera: Camera, message: str) -> None:
+        camera.use_video(None, message)
         self.video_changed.emit()
-
-    def _close_pictures(self) -> None:
-        if self.pictures:
-            self.pictures.close()
-        self.pictures = None

@@ -1,12 +1,20 @@
 """The window's words for things."""
 
+import math
+
 from markertrack.base.messages import in_words
 from markertrack.base.siblings import sync
 from markertrack.errors import text_of, worded
 from markertrack.gait.model import Blank, Event, Scheme
 
 _EVENT_TITLES = {"toe_off": "Toe-off", "opposite_toe_off": "Opposite toe-off", "heel_off": "Heel-off"}
-BLANK_TITLES = {"not_walking": "Not walking", "tracking_gap": "Markers lost", "excluded": "Excluded"}
+BLANK_TITLES = {
+    "not_walking": "Not walking",
+    "tracking_gap": "Markers lost",
+    "excluded": "Excluded",
+    "unmarked": "Phase not marked",
+    "unbounded": "Walking, phase unknown",
+}
 _SOURCES = {
     "auto": "proposed",
     "estimated": "estimated",
@@ -21,7 +29,13 @@ _ROLE_TITLES = {
     "force": "Other force",
 }
 ROLE_OPTIONS = tuple((_ROLE_TITLES.get(role, role.replace("_", " ").capitalize()), role) for role in sync.ROLES)
-_SCHEME_TITLES = {"shoe": "Shoe", "stance-swing": "Stance and swing", "perry": "Perry", "pressure": "Pressure"}
+_SCHEME_TITLES = {
+    "shoe": "Shoe",
+    "stance-swing": "Stance and swing",
+    "perry": "Perry",
+    "pressure": "Pressure",
+    "running": "Running",
+}
 
 
 def scheme_title(scheme: Scheme) -> str:
@@ -39,7 +53,13 @@ def subject_title(subject: Event | Blank) -> str:
 def event_state(event: Event) -> str:
     if event.source == "edited" and event.proposed_time_s is not None:
         return f"moved {milliseconds(event.time_s - event.proposed_time_s)}"
-    return "confirmed" if event.reviewed and event.source != "edited" else _SOURCES[event.source]
+    state = "confirmed" if event.reviewed and event.source != "edited" else _SOURCES[event.source]
+    return f"{state}, ±{1000 * event.uncertainty_s:.0f} ms" if event.uncertainty_s else state
+
+
+def within(uncertainty_s: float | None) -> str:
+    """Of an alignment, rounded up."""
+    return f", within {math.ceil(1000 * uncertainty_s)} ms" if uncertainty_s else ""
 
 
 def milliseconds(shift_s: float) -> str:
@@ -59,10 +79,24 @@ def sentence(text: str) -> str:
 
 
 _CONTROLS = {
+    "all_steps": "Label every step (Trial tab)",
     "belt_speed": "Belt speed (Trial tab)",
     "capture_fps": "Capture rate (Trial tab)",
     "channel": "the column's role (Sensors tab)",
+    "color_space": "the HSV or HSI list (Markers tab)",
+    "continued_by": "all the files dropped together",
+    "events": "Import labels (File menu)",
+    "folds": "Train and test folds",
+    "frame_size": "the picture's size",
+    "lens": "Lens (Camera tab)",
     "marker": "Click the markers (Markers tab)",
+    "other_offset": "the second camera's offset (Camera tab)",
+    "other_side": "Second camera (Camera tab)",
+    "plane": "Plane (Camera tab)",
+    "profile": "Profile (Markers tab)",
+    "reference": "Reference bands",
+    "rename": "--rename on the command line",
+    "resample": "Resample the sensors",
     "reviewed_only": "Reviewed strides only",
     "roi": "Search region (Markers tab)",
     "save_profile": "Save (Markers tab)",
@@ -74,12 +108,15 @@ _CONTROLS = {
     "subject": "Subject (Trial tab)",
     "thigh_length": "Thigh length (Trial tab)",
     "tier": "the Tier list",
+    "tracks": "Lay points on the video (File menu)",
 }
 
 
 def as_control(setting: str, value: str) -> str:
     if setting == "channel" and value.endswith(("=time", "=other")):
         return "the Time column list"
+    if (setting, value) == ("side", "both"):
+        return "Label both legs (Trial tab)"
     return _CONTROLS.get(setting) or in_words(setting, value)
 
 

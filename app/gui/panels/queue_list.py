@@ -11,19 +11,19 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
+from app.gui.models.queue import QueueItem
 from app.gui.models.session import Session
 from app.gui.models.wording import sentence, subject_title
 from app.gui.shell import theme
 from app.gui.widgets import drawing
 from app.gui.widgets.controls import tip
-from markertrack.trial import ReviewItem
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 
 
 class _Model(QAbstractListModel):
-    items: list[ReviewItem] = []  # noqa: RUF012 (replaced, never changed)
+    items: list[QueueItem] = []  # noqa: RUF012 (replaced, never changed)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.items)
@@ -48,7 +48,7 @@ class _Rows(QStyledItemDelegate):
         colors, item, box = theme.current(), self._view.items[index.row()], QRectF(option.rect)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        is_current = item.subject == self._view.session.selection
+        is_current = index.row() == self._view.place
         if is_current or option.state & QStyle.StateFlag.State_MouseOver:
             drawing.rounded(painter, box.adjusted(0, 1, 0, -1), colors.tint if is_current else colors.window, 6)
         sign = QPointF(box.left() + 16, box.center().y())
@@ -60,7 +60,8 @@ class _Rows(QStyledItemDelegate):
         drawing.text(painter, line, f"{item.time_s:.2f} s", colors.muted, drawing.RIGHT)
         drawing.text(painter, line.translated(0, line.height() + 1), sentence(item.reason), colors.muted)
         painter.setFont(drawing.scaled_font(option.font, 1.0, bold=not item.done))
-        drawing.text(painter, line, subject_title(item.subject), colors.muted if item.done else colors.text)
+        title = subject_title(item.subject) + f", {item.side} leg" * (len(self._view.session.legs) > 1)
+        drawing.text(painter, line, title, colors.muted if item.done else colors.text)
         painter.restore()
 
 
@@ -69,7 +70,7 @@ class QueueList(QListView):
         super().__init__()
         self.session = session
         self._model = _Model(self)
-        self._place: int | None = None  # of the selection
+        self.place: int | None = None  # of the selection
         self.setModel(self._model)
         self.setItemDelegate(_Rows(self))
         self.setProperty("role", "rows")
@@ -80,18 +81,18 @@ class QueueList(QListView):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.pressed.connect(lambda index: session.select(self.items[index.row()].subject, in_queue=True))
+        self.pressed.connect(lambda index: session.review(self.items[index.row()]))
 
     @property
-    def items(self) -> list[ReviewItem]:
+    def items(self) -> list[QueueItem]:
         return self._model.items
 
     def refresh(self) -> None:
-        queue = self.session.labels.queue
-        place = next((n for n, item in enumerate(queue) if item.subject == self.session.selection), None)
-        if (queue, place) == (self.items, self._place):
+        session = self.session
+        queue, place = session.queue.items, session.queue.place_of(session.document.side, session.selection)
+        if (queue, place) == (self.items, self.place):
             return
-        self._place = place
+        self.place = place
         if len(queue) != len(self.items):
             self._model.beginResetModel()
             self._model.items = queue
@@ -105,5 +106,5 @@ class QueueList(QListView):
         self._reveal()
 
     def _reveal(self) -> None:
-        if self._place is not None:
-            self.scrollTo(self._model.index(self._place))
+        if self.place is not None:
+            self.scrollTo(self._model.index(self.place))

@@ -15,7 +15,7 @@ from app.gui.shell.commands import Actions
 from app.gui.widgets.controls import ProgressBar, button, column, frame, label, row, say
 from markertrack.base.messages import Notice
 from markertrack.gait.model import Blank
-from markertrack.results.summary import warnings_of
+from markertrack.results.warnings import warnings_of
 from markertrack.trial import actions as trial_actions
 
 _REST = "Shift every unreviewed event of this kind as far as you have moved the others"

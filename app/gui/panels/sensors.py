@@ -1,6 +1,5 @@
 """The Sensors tab: each log's place on the video's clock, and its channels."""
 
-import math
 from functools import partial
 from pathlib import Path
 
@@ -13,14 +12,14 @@ from app.gui.jobs.tracking_jobs import TRACKING
 from app.gui.models import syncing
 from app.gui.models.session import Session
 from app.gui.models.tools import AnchorLog, SlideLog
-from app.gui.models.wording import ROLE_OPTIONS, log_facts, sentence, shown
+from app.gui.models.wording import ROLE_OPTIONS, log_facts, sentence, shown, within
 from app.gui.panels.panel import Panel
 from app.gui.shell.commands import Actions
 from app.gui.widgets.controls import Choice, button, column, frame, label, quiet_table, row, say, tip
 from markertrack.base.siblings import sync
 from markertrack.trial import SyncedLog
 
-_STATUS_TITLES = {
+STATUS_TITLES = {
     "locked": "✓ Aligned with the video",
     "manual": "✓ Aligned by hand",
     "ambiguous": "⚠ Several alignments fit: choose one",
@@ -78,9 +77,9 @@ class SensorsPanel(Panel):
 
     def _show_alignment(self, synced: SyncedLog) -> None:
         alignment, clock = synced.alignment, synced.alignment.clock
-        within = f", to ±{math.ceil(1000 * alignment.uncertainty_s)} ms" if clock and alignment.uncertainty_s else ""
+        status = STATUS_TITLES[alignment.status] + within(alignment.uncertainty_s if clock else None)
         waits = clock is None and self.session.jobs.in_lane(TRACKING) is not None
-        self.status.setText("It is aligned once tracking ends" if waits else _STATUS_TITLES[alignment.status] + within)
+        self.status.setText("It is aligned once tracking ends" if waits else status)
         details = []
         if clock:
             details.append(f"The log reads {clock.offset_s:.3f} s at frame 0 and drifts {clock.drift_ppm:+,.0f} ppm.")

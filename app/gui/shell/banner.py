@@ -46,8 +46,8 @@ class Banner(QFrame):
                 {"Cancel" if isinstance(tool, DrawRegion | PlaceMarker) else "Done": leave},
             )
         elif source.kind == "video" and session.video is None:
-            headline = f"{source.name} {'cannot be read' if session.video_fault else 'was not found'}"
-            detail = session.video_fault or "The labels are safe, and can be edited and exported without it."
+            headline = f"{source.name} {'cannot be read' if session.camera.fault else 'was not found'}"
+            detail = session.camera.fault or "The labels are safe, and can be edited and exported without it."
             self._say(headline, detail, {"Locate the video…": self._locate_video})
         else:
             self.hide()

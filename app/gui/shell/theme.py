@@ -28,6 +28,8 @@ class Theme(NamedTuple):
     warning: str
     warning_tint: str
     good: str
+    left: str
+    right: str
     curves: tuple[str, ...]
 
 
@@ -35,12 +37,14 @@ class Theme(NamedTuple):
 LIGHT = Theme(
     window="#f3f4f6", surface="#ffffff", hover="#e8ebef", line="#d7dbe1", text="#1c2330", muted="#5b6575",
     faint="#a3abb8", accent="#0b68cb", on_accent="#ffffff", tint="#e2eefc", warning="#a85400", warning_tint="#fdf0dc",
-    good="#00795a", curves=("#0072b2", "#d55e00", "#009e73", "#b5548c", "#8a6d00", "#5b6575"),
+    good="#00795a", left="#c62f2f", right="#1565c0",
+    curves=("#0072b2", "#d55e00", "#009e73", "#b5548c", "#8a6d00", "#5b6575"),
 )
 DARK = Theme(
     window="#1b1f26", surface="#232831", hover="#303743", line="#3a424f", text="#e6e9ee", muted="#a0a9b8",
     faint="#626c7c", accent="#62aefc", on_accent="#0c1522", tint="#243a55", warning="#f5b04c", warning_tint="#43351f",
-    good="#45cfa3", curves=("#56b4e9", "#f08a3c", "#2fc79b", "#e094bf", "#f0e442", "#a0a9b8"),
+    good="#45cfa3", left="#ff7b72", right="#6cb6ff",
+    curves=("#56b4e9", "#f08a3c", "#2fc79b", "#e094bf", "#f0e442", "#a0a9b8"),
 )
 # fmt: on
 _current: Theme | None = None
@@ -64,6 +68,11 @@ def apply(name: str) -> None:
     application.setPalette(_palette(theme))
     sheet = Template((ICONS / "window.qss").read_text(encoding="utf-8"))
     application.setStyleSheet(sheet.substitute(theme._asdict(), icons=ICONS.as_posix()))
+
+
+def leg_color(side: str) -> str:
+    """As gait laboratories have them."""
+    return current().left if side == "left" else current().right
 
 
 def color(name: str, alpha: float = 1.0) -> QColor:
