@@ -16,6 +16,7 @@ _FEWEST = 8
 _AGREEING_PX = 0.5
 _LEAST_SPREAD = 0.09  # of the picture, in its narrower direction: a walker is a column and a belt is a row
 _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02)
+_DRAWS = np.random.default_rng(0).random((2, 48))
 _NINE = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)]) * np.sqrt(1.5)
 
 
@@ -26,12 +27,16 @@ class Match(NamedTuple):
     later_px: Points
 
 
+def detail_of(grey: Bytes) -> Bytes:
+    """The picture that is followed: less its local brightness, which flicker, exposure and shadows change."""
+    return np.asarray(cv2.addWeighted(grey, 1, cv2.blur(grey, (15, 15)), -1, 128), np.uint8)
+
+
 class KeyPicture:
     """A picture that later ones are measured against directly, so that small errors do not add up."""
 
     def __init__(self, grey: Bytes, trusted_px: Points | None = None) -> None:
         self._grey = grey
-        self._brightness = _brightness(grey)
         self._height, self._width = grey.shape
         self._corners = _corners(grey, trusted_px)
         self._last = self._corners  # where the background had carried them by the last match
@@ -43,10 +48,11 @@ class KeyPicture:
 
     def rests(self, grey: Bytes) -> bool:
         """Whether the background is still where the last match found it. This is several times quicker."""
-        if not self.usable:
-            return False
-        still = np.abs(self._followed(grey, self._last, 8, 0) - self._last) < RESTING_PX
-        return bool(still.mean() > 0.4 and self._spread(self._corners[still]))
+        for window_px in (_WINDOW_PX // 2, _WINDOW_PX) if self.usable else ():  # faint corners need the larger
+            still = np.abs(self._followed(grey, self._last, window_px, 0) - self._last) < RESTING_PX
+            if still.mean() > 1 / 3 and self._spread(self._corners[still]):
+                return True
+        return False
 
     def match(self, grey: Bytes, expected_shift_px: complex) -> Match | None:
         """None where too little background can be followed."""
@@ -77,10 +83,9 @@ class KeyPicture:
         return Match(places - half_px, places + half_px)
 
     def _followed(self, grey: Bytes, guess_px: Points, window_px: int, levels: int) -> Points:
-        level = cv2.convertScaleAbs(grey, alpha=self._brightness / _brightness(grey))  # lamps flicker
         found, status, _ = cv2.calcOpticalFlowPyrLK(
             self._grey,
-            level,
+            grey,
             _pairs(self._corners),
             _pairs(guess_px),
             winSize=(window_px, window_px),
@@ -95,15 +100,11 @@ class KeyPicture:
         """The motion that most corners share, among those that are spread over the picture, and who shares it."""
         left = np.isfinite(later)
         middles, moved = (self._corners + later) / 2, later - self._corners
-        for _ in range(2):  # the walker, or the belt, may have the most
+        for _ in range(3):  # the walker, or the belt, may have the most
             if left.sum() < _FEWEST:
                 return None
-            reach_px = _AGREEING_PX + 0.05 * float(np.median(np.abs(self._last - self._corners)))
-            _, inliers = cv2.estimateAffinePartial2D(
-                _pairs(self._corners[left]), _pairs(later[left]), ransacReprojThreshold=reach_px, refineIters=0
-            )
             chosen = np.zeros_like(left)
-            chosen[left] = inliers.ravel()
+            chosen[left] = _moving_together(self._last[left], later[left])
             agreeing = chosen
             for _ in range(3):
                 if agreeing.sum() < _FEWEST / 2:
@@ -149,12 +150,20 @@ class _Flow:
         return np.array([ones, 1j * ones, places, 1j * places, places * (self._heading * places).real])
 
 
+def _moving_together(before: Points, after: Points) -> Bools:
+    """The largest set that one shift and turn explain. No zoom, which could join a wall with a walker far from it."""
+    one, other = (_DRAWS * len(before)).astype(int)
+    turn = np.exp(1j * np.angle((after[one] - after[other]) * (before[one] - before[other]).conj()))
+    shift = (after[one] + after[other] - turn * (before[one] + before[other])) / 2
+    expected = np.vstack([before, turn[:, None] * before + shift[:, None]])
+    misfit = np.abs(expected - after) / (_AGREEING_PX + 0.05 * np.abs(expected - before))
+    votes = np.maximum(1 - misfit**2, 0).sum(axis=1)
+    votes[0] *= 1.25  # that nothing has moved needs the least proof
+    return np.asarray(misfit[votes.argmax()] < 1)
+
+
 def _pairs(places: Points) -> cv2.typing.MatLike:
     return places.astype(np.complex64).view(np.float32).reshape(-1, 2)
-
-
-def _brightness(grey: Bytes) -> float:
-    return max(float(cv2.mean(grey)[0]), 1.0)
 
 
 def _corners(grey: Bytes, trusted_px: Points | None) -> Points:

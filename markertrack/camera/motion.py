@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from markertrack.base.arrays import Bytes, Floats
-from markertrack.camera.background import RESTING_PX, KeyPicture
-from markertrack.camera.turning import Sample, steadying
+from markertrack.base.messages import Notice
+from markertrack.camera.background import RESTING_PX, KeyPicture, detail_of
+from markertrack.camera.turning import BRIDGED_FRAMES, Sample, losses, steadying
 from markertrack.video import Frame, VideoInfo
 
 _SMALL_PX = 400  # the longer side of the pictures that are measured
@@ -50,6 +51,18 @@ class MotionMeter:
         passes = [each.samples for each in self._passes]
         return steadying(passes, count, self._size, (self._video.width, self._video.height))
 
+    def warnings(self) -> tuple[Notice, ...]:
+        """After `result`, if that gave a motion: where a part of it is unknown."""
+        lost = sorted(
+            span for each in self._passes for span in losses(each.samples) if span[1] - span[0] > BRIDGED_FRAMES
+        )
+        if not lost:
+            return ()
+        where = f"from frame {lost[0][0]}" + (f", and in {len(lost) - 1} more stretches" if lost[1:] else "")
+        cause = f"The camera moves, and the background is too plain or blurred to follow {where}."
+        effect = "Its motion is left in there, so stride lengths and angles against the vertical may be wrong."
+        return (Notice("camera_motion_lost", f"{cause} {effect} Use a tripod, or keep some furniture in view."),)
+
 
 class _Pass:
     """Frames that come in order."""
@@ -62,7 +75,7 @@ class _Pass:
         self._most_held = max(1, min(_HELD_FRAMES, _HELD_BYTES // frame.nbytes))
         self._held: list[Frame] = []  # to go back to, if the next look shows that the camera has begun to move
         self._newest: Frame | None = None
-        self._key, self._key_sample = KeyPicture(frame.grey(*size)), 0
+        self._key, self._key_sample = KeyPicture(detail_of(frame.grey(*size))), 0
         self._shift_px = self._speed_px = self._anchor_px = 0j  # from the key picture; for each frame; at the last move
         self._calm = _SETTLING_SAMPLES
         self._step = 4 * moving_step
@@ -83,13 +96,13 @@ class _Pass:
         frame, held, self._newest, self._held = self._newest, self._held, None, []
         if frame is None:
             return
-        grey = frame.grey(*self._size)
+        grey = detail_of(frame.grey(*self._size))
         if self._calm >= _SETTLING_SAMPLES and self._key.rests(grey):
             self.samples.append(Sample(frame.index, self._key_sample, None))
         else:
             for earlier in held if self._key.usable else ():
                 if earlier is not frame:
-                    self._measure(earlier.index, earlier.grey(*self._size))
+                    self._measure(earlier.index, detail_of(earlier.grey(*self._size)))
             self._measure(frame.index, grey)
         resting = self._calm >= _SETTLING_SAMPLES
         self._step = min(4 * self._step, _RESTING_FRAMES) if resting else self._moving_step
@@ -97,7 +110,7 @@ class _Pass:
     def _measure(self, index: int, grey: Bytes) -> None:
         frames = index - self.samples[-1].frame
         match = self._key.match(grey, self._speed_px * frames)
-        self.samples.append(Sample(index, self._key_sample, match))
+        self.samples.append(Sample(index, self._key_sample, match, not match and self._calm < _SETTLING_SAMPLES))
         self._calm += 1
         if match:
             shift_px = complex(np.mean(match.later_px - match.key_px))

@@ -94,8 +94,8 @@ def plane_grid(plane: Plane, lens: Lens | None = None) -> tuple[Floats, ...]:
     step = next(step for step in _GRID_STEPS_M if max(width, height) / step <= 10)
 
     def line(*ends_m: tuple[float, float]) -> Floats:
-        points_m = np.linspace(ends_m[:-1], ends_m[1:], 17 if lens else 2, axis=1).reshape(-1, 2)
-        points = mapped(points_m, to_picture)
+        points_m = np.linspace(ends_m[:-1], ends_m[1:], 16 if lens else 1, endpoint=False, axis=1).reshape(-1, 2)
+        points = mapped(np.vstack([points_m, ends_m[-1]]), to_picture)
         points = distorted(points, lens) if lens else points
         return np.asarray(points[np.isfinite(points).all(axis=1)])
 

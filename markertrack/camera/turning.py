@@ -14,14 +14,16 @@ from markertrack.camera.background import Match
 
 _FOCAL_LENGTHS = np.geomspace(0.4, 100, 41)  # in longer sides of the picture
 _WIDEST_PAN_RAD = np.radians(50)  # to either side; a flat view stretches without limit towards 90°
-_FIXED_SHARE = 0.0015  # of the longer side: a camera that never moves further is on a tripod
+_FIXED_SHARE = 0.002  # of the longer side: a camera that never moves further is on a tripod
 _FITTED_MATCHES = 200
+BRIDGED_FRAMES = 10  # through so short a loss, the camera is taken to go on turning
 
 
 class Sample(NamedTuple):
     frame: int
     key: int  # the earlier sample of its pass that it was measured against
     match: Match | None  # None where the camera rests, or could not be measured
+    lost: bool = False  # it could not be measured, and the camera was moving
 
 
 def steadying(
@@ -32,7 +34,7 @@ def steadying(
     longer_px = max(size)
     # From here on, places are measured from the picture's middle, in its longer side.
     places = ((np.array(matches, complex).view(float).reshape(-1, 2, 9, 2) + 0.5) / small - 0.5) * size / longer_px
-    moves = np.abs(places[:, 1] - places[:, 0]).max(axis=(1, 2), initial=0)
+    moves = np.linalg.norm(places[:, 1] - places[:, 0], axis=-1).mean(axis=1)
     if moves.max(initial=0) < _FIXED_SHARE:
         return None
     from scipy.spatial.transform import Rotation
@@ -53,6 +55,13 @@ def steadying(
     focal_px = focal * longer_px
     camera = np.array([[focal_px, 0, (size[0] - 1) / 2], [0, focal_px, (size[1] - 1) / 2], [0, 0, 1]])
     return np.asarray(camera @ turns @ np.linalg.inv(camera))
+
+
+def losses(samples: Sequence[Sample]) -> list[tuple[int, int]]:
+    """The frames between which a moving camera could not be measured."""
+    edges = np.diff([0, *(sample.lost for sample in samples), 0])
+    starts, stops = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
+    return [(samples[start - 1].frame, samples[stop - 1].frame) for start, stop in zip(starts, stops, strict=True)]
 
 
 def _rays(places: Floats, focal: float) -> Floats:
@@ -84,9 +93,10 @@ def _poses(passes: Sequence[Sequence[Sample]], turns: Floats, frame_count: int) 
         poses = [np.eye(3)]
         for sample in samples[1:]:
             poses.append(poses[sample.key] @ next(next_turn) if sample.match else poses[-1])
-        measured.append(([sample.frame for sample in samples], poses))
+        measured.append((samples, poses))
     steps = np.tile(np.eye(3), (frame_count, 1, 1))  # from each frame to the one before it
-    for frames, poses in sorted(measured, key=lambda each: len(each[0])):
+    for samples, poses in sorted(measured, key=lambda each: len(each[0])):
+        frames = [sample.frame for sample in samples]
         if len(frames) > 1:
             every = np.arange(frames[0], frames[-1] + 1)
             entries = np.array(poses).reshape(-1, 9)
@@ -95,7 +105,12 @@ def _poses(passes: Sequence[Sequence[Sample]], turns: Floats, frame_count: int) 
             else:
                 between = np.linspace(entries[0], entries[1], len(every))
             smooth = Rotation.from_matrix(between.reshape(-1, 3, 3))
-            steps[every[1:]] = (smooth[:-1].inv() * smooth[1:]).as_matrix()
+            turned = (smooth[:-1].inv() * smooth[1:]).as_rotvec()
+            for first, last in losses(samples):
+                before, after = max(first - frames[0] - 2, 0), min(last - frames[0] + 1, len(turned) - 1)
+                if last - first <= BRIDGED_FRAMES:
+                    turned[before : after + 1] = np.linspace(turned[before], turned[after], after + 1 - before)
+            steps[every[1:]] = Rotation.from_rotvec(turned).as_matrix()
     for frame in range(1, frame_count):
         steps[frame] = steps[frame - 1] @ steps[frame]
     return steps
