@@ -11,6 +11,7 @@ import importlib.util
 import os
 import runpy
 import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -33,8 +34,16 @@ def main(arguments: list[str]) -> int:
     make_environment("test" if testing else "all")
     if testing:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already run on every core
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT)
-    return subprocess.call([PROGRAMS / "markertrack", *arguments])
+        return run_to_its_end([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT)
+    return run_to_its_end([PROGRAMS / "markertrack", *arguments])
+
+
+def run_to_its_end(command: list[str | Path], cwd: Path | None = None) -> int:
+    """Ctrl+C reaches the child too, which needs time to stop cleanly; `subprocess.call` would kill it."""
+    with subprocess.Popen(command, cwd=cwd) as child:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+        return child.wait()
 
 
 def make_environment(extra: str) -> None:

@@ -28,11 +28,11 @@ def staged_folder(folder: Path) -> Iterator[Path]:
         stage = make_scratch_folder(folder)  # inside the destination, so that each move is a rename
         yield stage
         _move_in(stage, folder)
-    except OSError as error:
-        if error.errno is None:  # not the system's: a caller's own TimeoutError, say
+    except Exception as error:
+        if (cause := _systems_refusal(error)) is None or isinstance(error, InputError):
             raise
         raise InputError(
-            f"Cannot write to {folder}: {error.strerror}. "
+            f"Cannot write to {folder}: {cause.strerror}. "
             "Check that it is a writable folder with free space, and that no other program has its files open."
         ) from error
     finally:
@@ -48,6 +48,13 @@ def staged_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only if the block finishes."""
     with staged_folder(path.parent) as stage:
         yield stage / path.name
+
+
+def _systems_refusal(error: BaseException | None) -> OSError | None:
+    """A library that fails to write often fails again as it tidies up, with an error that hides the first."""
+    while error is not None and not (isinstance(error, OSError) and error.errno):  # not a caller's own TimeoutError
+        error = error.__context__
+    return error
 
 
 def _move_in(stage: Path, folder: Path) -> None:

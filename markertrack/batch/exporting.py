@@ -27,7 +27,7 @@ class Format(NamedTuple):
 FORMATS = {
     "csv": Format("Data set (CSV)", "formats.dataset", ("reviewed_only", "resample", "folds")),
     "eaf": Format("ELAN annotations (.eaf)", "formats.elan", ("reviewed_only",), "pympi"),
-    "c3d": Format("Markers and events (.c3d)", "formats.c3d.writing", ("reviewed_only",), "ezc3d"),
+    "c3d": Format("Markers and events (.c3d)", "formats.c3d.writing", ("reviewed_only",), "c3d"),
     "opensim": Format("OpenSim markers and angles (.trc, .mot)", "formats.opensim"),
     "video": Format("Video with skeleton and phases (.mp4)", "formats.overlay"),
     "pdf": Format("Gait report (.pdf)", "report", ("reviewed_only", "reference"), "matplotlib"),

@@ -46,7 +46,9 @@ def agree(
             f"{names[0]} and {names[1]} are trials of different recordings ({sources[0].name} and {sources[1].name} "
             "differ in content). Give two trials of the same video."
         )
-    scheme = scheme or a.settings.scheme
+    if scheme is None:  # raters who marked only contacts and toe-offs have no finer phases to compare
+        coarse = any(gait.missing_kinds(rater.labelling, a.settings.scheme) for rater in (a, b))
+        scheme = gait.load_scheme("stance-swing") if coarse else a.settings.scheme
     if len(b.legs) > 1:
         b = next(leg for leg in b.legs if leg.side == a.side)
     elif len(a.legs) > 1:

@@ -22,6 +22,7 @@ from markertrack.trial.database import is_trial
 from markertrack.video import NotAVideo, VideoInfo, fingerprint, is_picture_folder, probe
 
 _GRID_HZ = 100.0  # the frames of a trial without video
+_LONGEST_FILLED_S = 5.0  # a longer gap in the log has no frames
 _MAX_GRID_S = 24 * 3600.0
 
 
@@ -72,10 +73,13 @@ def of_logs_alone(settings: Settings, logs: tuple[AttachedLog, ...]) -> Contents
     """A trial without video. With no offset, its time is the first log's own clock."""
     first = logs[0]
     clock = first.given_clock or sync.Clock(0.0)
-    start_s, end_s = clock.to_reference(first.log.time_s[[0, -1]])
-    if end_s - start_s > _MAX_GRID_S:
+    logged_s = clock.to_reference(first.log.time_s)
+    if logged_s[-1] - logged_s[0] > _MAX_GRID_S:
         raise InputError(f"{first.name} spans more than a day, too long for a trial. Cut it down to the walk.")
-    time_s = start_s + np.arange(np.ceil((end_s - start_s) * _GRID_HZ) + 1) / _GRID_HZ
+    ticks = (logged_s - logged_s[0]) * _GRID_HZ
+    runs = np.split(ticks, np.flatnonzero(np.diff(logged_s) > _LONGEST_FILLED_S) + 1)
+    grid = np.concatenate([np.arange(np.floor(run[0]), np.ceil(run[-1]) + 1) for run in runs])
+    time_s = logged_s[0] + grid / _GRID_HZ
     source = Source("log", first.name, first.path, first.sha256, _GRID_HZ)
     return replace(_unmarked(source, settings, time_s), logs=(replace(first, given_clock=clock), *logs[1:]))
 

@@ -104,8 +104,17 @@ def count_new_contents(connection: sqlite3.Connection) -> None:
 
 
 def read_steps(connection: sqlite3.Connection) -> tuple[Step, ...]:
-    rows = connection.execute("SELECT data, crc32 FROM steps WHERE NOT abandoned ORDER BY number")
-    return tuple(msgspec.json.decode(_checked(data, crc), type=Step) for data, crc in rows)
+    rows = connection.execute("SELECT data, crc32, abandoned FROM steps ORDER BY number")
+    steps = [(msgspec.json.decode(_checked(data, crc), type=Step), abandoned) for data, crc, abandoned in rows]
+    if any(abandoned and not step.undone for step, abandoned in steps):
+        raise ValueError("a step that stands is marked as abandoned")
+    return tuple(step for step, abandoned in steps if not abandoned)
+
+
+def check_structure(connection: sqlite3.Connection) -> None:
+    """A row's checksum cannot show that the row itself is gone."""
+    if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        raise ValueError("its pages do not fit together")
 
 
 def next_step_number(connection: sqlite3.Connection) -> int:

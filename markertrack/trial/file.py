@@ -138,6 +138,7 @@ class TrialFile:
             if self._revision is not None and revision.contents == self._revision.contents:
                 contents = self.document.contents
             else:
+                database.check_structure(connection)
                 stored = database.read_parts(connection)
                 contents = parts.contents_from_parts(stored)
                 self._results.update(parts.results_from_parts(stored))

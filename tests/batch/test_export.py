@@ -83,6 +83,6 @@ def test_names_are_safe_as_files(text, name):
 
 
 def test_importing_the_package_loads_no_format():
-    heavy = "{'pandas', 'matplotlib', 'ezc3d', 'pympi', 'scipy'}"
+    heavy = "{'pandas', 'matplotlib', 'c3d', 'pympi', 'scipy'}"
     code = f"import sys, markertrack.batch.exporting; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

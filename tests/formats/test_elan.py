@@ -62,7 +62,7 @@ def test_every_tier_comes_back_as_the_same_labels(command, tmp_path, out, option
     file = make_trial(tmp_path / "walk", walk_of(12.0, **options))
     command("export", file.path, "-o", out, "--format", "eaf")
     time_s = np.arange(0.0005, 12, 0.001)  # between ELAN's milliseconds
-    for name in gait.BUILT_IN_SCHEMES:
+    for name in ("shoe", "stance-swing", "perry", "pressure"):
         back = gait.label(read_eaf_events(out / "walk.eaf", name))
         before, after = (
             gait.label_columns(time_s, labelling, gait.load_scheme(name))["phase"]

@@ -1,13 +1,15 @@
-"""C3D: markers with Foot Strike and Foot Off events."""
+"""C3D: markers with Foot Strike and Foot Off events.
 
-import errno
+By the `c3d` package, which writes to a stream: ezc3d reports no failure, and takes only ASCII paths on Windows.
+"""
+
+import warnings
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import ezc3d
+import c3d
 import numpy as np
-from ezc3d import ezc3d as bindings
 
 from markertrack.base.arrays import Ints
 from markertrack.base.tracks import Side
@@ -23,6 +25,8 @@ MAX_FRAMES = 32_767  # the count has 16 bits, which some readers take as signed
 _MAX_TEXT_BYTES = 100  # a whole parameter must fit in 32,767 bytes
 _LABELS = {"initial_contact": "Foot Strike", "toe_off": "Foot Off"}
 
+Groups = dict[str, dict[str, Any]]
+
 
 def write(task: Task, stage: Path) -> None:
     """One file or, for a walk that does not fit in one, consecutive parts that together hold every event."""
@@ -36,10 +40,15 @@ def write(task: Task, stage: Path) -> None:
         task.progress(f"Exporting {task.name}", (number - 1) / len(parts))
         file = _markers(motion, start, stop)
         own = [event for event, sample in zip(events, samples, strict=True) if start <= sample < stop]
-        _add_events(file, own, float(motion.time_s[start]), task)
-        _add_notes(file, task, motion, start, f"{number} of {len(parts)}")
+        groups = _events(own, float(motion.time_s[start]), task) | _notes(
+            task, motion, start, f"{number} of {len(parts)}"
+        )
+        for group, parameters in groups.items():
+            for name, value in parameters.items():
+                _add_parameter(file.get_create(group), name, value)
         suffix = f".part{number:0{len(str(len(parts)))}}" if len(parts) > 1 else ""
-        _save(file, stage / f"{task.name}{suffix}.c3d", stop - start)
+        with (stage / f"{task.name}{suffix}.c3d").open("wb") as stream, warnings.catch_warnings(action="ignore"):
+            file.write(stream)  # it warns of having no analog channel
     if len(parts) > 1:
         task.warn(
             f"A C3D file holds {MAX_EVENTS} events and {MAX_FRAMES:,} frames, and {task.name} has {len(events):,} and "
@@ -62,56 +71,62 @@ def _cuts(samples: Ints, count: int, task: Task) -> list[int]:
 
 
 def _markers(motion: Motion, start: int, stop: int) -> Any:
-    file = ezc3d.c3d()
-    point = file["parameters"]["POINT"]
-    point["RATE"]["value"] = [motion.rate_hz]
-    point["UNITS"]["value"] = ["mm"]
-    point["LABELS"]["value"] = list(motion.labels)
-    file.add_parameter("POINT", "X_SCREEN", "+X")
-    file.add_parameter("POINT", "Y_SCREEN", "+Z")
-    forward_mm, up_mm = motion.forward_up_mm[start:stop].T
-    missing = np.isnan(forward_mm)
-    file["data"]["points"] = np.stack([forward_mm, np.where(missing, np.nan, 0), up_mm, np.ones_like(up_mm)])
-    file["data"]["meta_points"]["residuals"] = np.where(missing, -1.0, 0.0)[None]
+    file = c3d.Writer(point_rate=motion.rate_hz, point_units="mm")
+    file.set_point_labels(motion.labels)
+    file.set_screen_axis("+X", "+Z")
+    forward_mm, up_mm = np.moveaxis(motion.forward_up_mm[start:stop], -1, 0)
+    zero, residual = np.zeros_like(up_mm), np.where(np.isnan(up_mm), -1.0, 0.0)
+    frames = np.empty((stop - start, 2), object)
+    for number, points in enumerate(np.stack([forward_mm, zero, up_mm, residual, zero], axis=-1)):
+        frames[number, 0], frames[number, 1] = points, np.empty((0, 0))
+    file.add_frames(frames)
     return file
 
 
-def _add_events(file: Any, sided: list[tuple[Side, Event]], start_s: float, task: Task) -> None:
+def _events(sided: list[tuple[Side, Event]], start_s: float, task: Task) -> Groups:
     if not sided:
-        return
-    events = [event for _, event in sided]
-    contexts = ["General", "Left", "Right"]
-    _add_integers(file, "EVENT_CONTEXT", "USED", [len(contexts)])
-    file.add_parameter("EVENT_CONTEXT", "LABELS", contexts)
-    file.add_parameter("EVENT_CONTEXT", "DESCRIPTIONS", contexts)
-    _add_integers(file, "EVENT_CONTEXT", "ICON_IDS", [0, 1, 2])
-    _add_integers(file, "EVENT", "USED", [len(events)])
-    file.add_parameter("EVENT", "TIMES", np.array([divmod(event.time_s - start_s, 60) for event in events]).T)
-    file.add_parameter("EVENT", "CONTEXTS", [side.capitalize() for side, _ in sided])
-    file.add_parameter("EVENT", "LABELS", [_LABELS[event.kind] for event in events])
-    file.add_parameter("EVENT", "DESCRIPTIONS", [_text(_description(event)) for event in events])
-    file.add_parameter("EVENT", "SUBJECTS", [_subject(task)] * len(events))
-    _add_integers(file, "EVENT", "ICON_IDS", [1 if event.kind == "initial_contact" else 2 for event in events])
-    _add_integers(file, "EVENT", "GENERIC_FLAGS", [0] * len(events))
+        return {}
+    events, contexts = [event for _, event in sided], ["General", "Left", "Right"]
+    return {
+        "EVENT_CONTEXT": {"USED": len(contexts), "LABELS": contexts, "DESCRIPTIONS": contexts, "ICON_IDS": [0, 1, 2]},
+        "EVENT": {
+            "USED": len(events),
+            "TIMES": [divmod(event.time_s - start_s, 60) for event in events],
+            "CONTEXTS": [side.capitalize() for side, _ in sided],
+            "LABELS": [_LABELS[event.kind] for event in events],
+            "DESCRIPTIONS": [_text(_description(event)) for event in events],
+            "SUBJECTS": [_subject(task)] * len(events),
+            "ICON_IDS": [1 if event.kind == "initial_contact" else 2 for event in events],
+            "GENERIC_FLAGS": [0] * len(events),
+        },
+    }
 
 
-def _add_notes(file: Any, task: Task, motion: Motion, start: int, part: str) -> None:
-    _add_integers(file, "SUBJECTS", "USED", [1])
-    file.add_parameter("SUBJECTS", "NAMES", [_subject(task)])
-    file.add_parameter("MANUFACTURER", "SOFTWARE", "MarkerTrack")
-    file.add_parameter("MANUFACTURER", "VERSION_LABEL", __version__)
-    file.add_parameter("MARKERTRACK", "SCALE", motion.scale_note)
-    file.add_parameter("MARKERTRACK", "AXES", "2D, from one side view: X forward, Z up, Y not measured and set to 0")
-    file.add_parameter("MARKERTRACK", "EVENTS", "reviewed strides only" if task.reviewed_only else "all")
-    file.add_parameter("MARKERTRACK", "PART", part)
-    file.add_parameter("MARKERTRACK", "START_S", float(motion.time_s[start]))
+def _notes(task: Task, motion: Motion, start: int, part: str) -> Groups:
+    return {
+        "SUBJECTS": {"USED": 1, "NAMES": [_subject(task)]},
+        "MANUFACTURER": {"SOFTWARE": "MarkerTrack", "VERSION_LABEL": __version__},
+        "MARKERTRACK": {
+            "SCALE": motion.scale_note,
+            "AXES": "2D, from the side: X forward, Z up, Y not measured and set to 0",
+            "EVENTS": "reviewed strides only" if task.reviewed_only else "all",
+            "PART": part,
+            "START_S": float(motion.time_s[start]),
+        },
+    }
 
 
-def _add_integers(file: Any, group: str, name: str, values: list[int]) -> None:
-    """`add_parameter` would store them as floats."""
-    parameter = bindings.Parameter(name)
-    parameter.set(bindings.VecInt(values))
-    file["parameters"].add_parameter(group, parameter)
+def _add_parameter(group: Any, name: str, value: Any) -> None:
+    """Text, whole numbers or floats, alone or in lists. C3D gives the dimension that varies fastest first."""
+    values = np.asarray(value)
+    if values.dtype.kind == "U":
+        texts = np.char.encode(values, "utf-8")
+        data = b"".join(text.ljust(texts.itemsize) for text in texts.ravel().tolist())
+        size, shape = -1, [texts.itemsize, *texts.shape]
+    else:
+        values = values.astype("<i2" if values.dtype.kind == "i" else "<f4")
+        data, size, shape = values.tobytes(), values.itemsize, list(values.shape[::-1])
+    group.add_param(name, desc="", bytes_per_element=size, bytes=data, dimensions=shape)
 
 
 def _description(event: Event) -> str:
@@ -126,10 +141,3 @@ def _subject(task: Task) -> str:
 
 def _text(text: str) -> str:
     return one_line(text).encode()[:_MAX_TEXT_BYTES].decode(errors="ignore")
-
-
-def _save(file: Any, path: Path, frames: int) -> None:
-    file.write(str(path))
-    # ezc3d reports no failure to write, as on a full disk.
-    if not path.is_file() or ezc3d.c3d(str(path))["data"]["points"].shape[2] != frames:
-        raise OSError(errno.EIO, f"{path.name} was not written whole")

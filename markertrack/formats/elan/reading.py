@@ -154,9 +154,6 @@ def _events(rows: list[Annotation], scheme: Scheme, tiers: Tiers, side: Side | N
             previous = None
             if row.end_ms not in cut_ms:
                 found.append((row.end_ms, kinds[(place + 1) % len(kinds)], ()))
-                # A walk has no flight, so its last phase in a running scheme ends at a contact.
-                if kinds[place + 1 :] == scheme.swing_kinds()[-1:] == ["opposite_toe_off"]:
-                    found.append((row.end_ms, "initial_contact", ()))
 
     flags = {
         (row.start_ms, kind): (reason,)

@@ -17,6 +17,7 @@ from markertrack.formats.elan.tiers import Annotation
 from markertrack.formats.task import Task
 from markertrack.gait.model import Scheme
 from markertrack.results.naming import one_line
+from markertrack.results.tables import strides_table
 from markertrack.trial import find_video
 from markertrack.version import __version__
 
@@ -68,7 +69,8 @@ def _schemes(task: Task) -> list[Scheme]:
     """The chosen one first."""
     by_name: dict[str, Scheme] = {}
     for scheme in (task.scheme, task.document.settings.scheme, *map(gait.load_scheme, gait.BUILT_IN_SCHEMES)):
-        if scheme is task.scheme or not gait.missing_kinds(task.document.labelling, scheme):
+        suits = scheme.name != "running" or "running" in set(strides_table(task.document, scheme)["gait"])
+        if scheme is task.scheme or (suits and not gait.missing_kinds(task.document.labelling, scheme)):
             by_name.setdefault(scheme.name, scheme)
     return list(by_name.values())
 
