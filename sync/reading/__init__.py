@@ -1,8 +1,10 @@
 """Reading sensor logs and other tables as devices and spreadsheets save them.
 
-A log passes through `text` (encoding), `table` (columns), `time` (the clock) and `channels` (what each measures).
+A file is decoded (`text`) and read by its vendor's reader (`vendors`) or by the general one (`table`, which `structure`
+checks). Either gives a table for each clock. Then `time` finds and merges the clocks, and `channels` the roles.
 """
 
-from .log import LogPreview, describe_log, has_column, preview_log, read_log, with_roles
+from .channels.overruling import has_column, with_roles
+from .log import LogPreview, describe_log, preview_log, read_log
 from .text.cells import parse_number
 from .text.rows import read_rows

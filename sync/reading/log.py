@@ -1,26 +1,31 @@
 """Read a sensor log, and tell what was guessed on the way."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..model import ROLES, Channel, Floats, LogError, SensorLog, Side, SkippedLines
-from .channels.choice import signal_columns
+from ..model import Channel, Floats, LogError, SensorLog, SkippedLines, TextChannel
+from .channels.choice import Chosen, choose_columns, tagged
+from .channels.overruling import has_column, index_of, with_roles
 from .channels.roles import named_channels
 from .channels.shapes import shaped_channels
-from .table.columns import PREAMBLE, Column, Table, read_table
-from .text.names import without_unit
+from .source import read_source
+from .structure.splitting import split_table
+from .table.model import NOT_DAMAGE, Column, Ints, Table, listed, unique_names
+from .text.limits import MAX_CELLS, too_wide
 from .time.clocks import ClockColumn, as_clock, clock_columns
+from .time.merging import leading_table, shared_rows, timing_beside
+from .time.pace import gaps_in
 from .time.timing import Timing, find_timing
 
 _PREVIEW_ROWS = 20
 _SHOWN_LABELS = 20
 _RATES_HZ = (1e-3, 1e7)
-_SIDES: dict[str, Side | None] = {"left": "left", "right": "right", "unsided": None}
+_ANY_RATE_HZ = 100.0  # for a preview of a log that cannot tell its own
 
 
 @dataclass(frozen=True)
@@ -31,78 +36,186 @@ class LogPreview:
     time_column: str | None
 
 
+@dataclass(frozen=True, eq=False)
+class _Stream:
+    """The samples that share a clock. Most logs are one."""
+
+    table: Table
+    timing: Timing
+    chosen: Chosen
+
+
 def read_log(path: str | Path, *, rate_hz: float | None = None, roles: Mapping[str, str] = {}) -> SensorLog:
     """`roles` overrules guesses, by a column's name or number: see `with_roles`. `time` is a role here too."""
     if rate_hz is not None and not (math.isfinite(rate_hz) and _RATES_HZ[0] <= rate_hz <= _RATES_HZ[1]):
         raise LogError(f"{path}: {rate_hz:g} Hz is not a sampling rate. Give the number of samples in a second.")
-    return _log_from(read_table(path), rate_hz, roles)
-
-
-def _log_from(table: Table, rate_hz: float | None, roles: Mapping[str, str]) -> SensorLog:
-    path = table.origin
-    try:
-        names = [column.name for column in table.columns]
-        roles = {names[_index_of(key, names)]: role.strip().lower() for key, role in roles.items()}
-        chosen = _chosen_clock(table, roles)
-    except LogError as error:
-        raise LogError(f"{path}: {error}") from None
-    clocks = [clock for clock in clock_columns(table) if roles.get(clock.column.name, "time") == "time"]
-    timing = find_timing(table, clocks, chosen, rate_hz)
-    columns, notes = signal_columns(table, clocks, timing)
-    if not columns:
-        raise LogError(f"{path} has times but no column of measurements. Export it with its channels.")
-    values = table.values_of(columns)
-    if not np.array_equal(timing.rows, np.arange(len(values))):
-        values = values[timing.rows]
-    log = SensorLog(
-        timing.time_s,
-        values,
-        tuple(_guessed(columns, values)),
-        timing.rate_hz,
-        timing.source,
-        timing.restarts,
-        _skipped(table, timing),
-        (*table.notes, *timing.notes, *notes),
-    )
+    format, tables = read_source(Path(path))
+    roles = {key: role.strip().lower() for key, role in roles.items()}
+    names = _names(leading_table(tables))
+    roles = {names[index_of(key, names)] if has_column(names, key) else key: role for key, role in roles.items()}
+    streams, leader = _streams(tables, rate_hz, roles)
+    log = replace(_joined(streams, leader), format=format)
     kept = {channel.name for channel in log.channels}
+    wanted: dict[str, str] = {}
+    for key, role in roles.items():
+        under_tags = [name for stream in streams if (name := f"{stream.table.tag} {key}") in kept]
+        if role != "time" and (role != "other" or key not in names or key in kept or under_tags):
+            wanted |= dict.fromkeys(under_tags or [key], role)
     try:
-        return with_roles(log, {n: r for n, r in roles.items() if r != "time" and (n in kept or r != "other")})
+        return with_roles(log, wanted)
     except LogError as error:
         raise LogError(f"{path}: {error}") from None
 
 
-def with_roles(log: SensorLog, roles: Mapping[str, str]) -> SensorLog:
-    """Each value is a role, a side, or both: `heel`, `left`, `left heel`. `unsided` takes a guessed side away."""
-    channels = list(log.channels)
-    for key, wanted in roles.items():
-        index = _index_of(key, [channel.name for channel in channels])
-        channels[index] = _overruled(channels[index], wanted)
-    return replace(log, channels=tuple(channels))
+def _names(table: Table) -> list[str]:
+    return [column.name for column in table.columns]
+
+
+def _streams(tables: list[Table], rate_hz: float | None, roles: Mapping[str, str]) -> tuple[list[_Stream], _Stream]:
+    """All, in the file's order, and the one whose clock the log takes."""
+    tables = [part for table in tables for part in split_table(table, set(roles))]
+    leader = leading_table(tables)
+    streams = {
+        table: [c for c in clock_columns(table) if roles.get(c.column.name, "time") == "time"] for table in tables
+    }
+    led = find_timing(leader, streams[leader], _chosen_clock(leader, roles), rate_hz)
+    found = []
+    for table, clocks in streams.items():
+        timing = led if table is leader else timing_beside(table, leader, led)
+        found.append(_Stream(table, timing, choose_columns(table, clocks, timing.clock)))
+    return found, found[tables.index(leader)]
+
+
+def _chosen_clock(table: Table, roles: Mapping[str, str]) -> ClockColumn | None:
+    try:
+        columns = [table.columns[index_of(key, _names(table))] for key, role in roles.items() if role == "time"]
+        if len(columns) > 1:
+            raise LogError(f"'{columns[0].name}' and '{columns[1].name}' cannot both be the time. Choose one.")
+        if not columns:
+            return None
+        if columns[0].kind == "text" or (clock := as_clock(columns[0], forced=True)) is None:
+            raise LogError(f"'{columns[0].name}' holds no times that can be read. Choose another column as the time.")
+    except LogError as error:
+        raise LogError(f"{table.origin}: {error}") from None
+    return clock
+
+
+def _joined(streams: list[_Stream], leader: _Stream) -> SensorLog:
+    origin, led = leader.table.origin, leader.timing
+    signals = [column for s in streams for column in tagged(s.chosen.signals, s.table.tag)]
+    texts = [column for s in streams for column in tagged(s.chosen.texts, s.table.tag)]
+    if not signals:
+        raise LogError(f"{origin} has times but no column of measurements. Export it with its channels.")
+    names = unique_names([column.name for column in (*signals, *texts)])
+    named = iter(named_channels([replace(column, name=name) for column, name in zip(signals, names, strict=False)]))
+    time_s, places = shared_rows(led, [stream.timing for stream in streams])
+    if refusal := too_wide(origin, len(signals) if len(streams) > 1 else 0):
+        raise refusal
+    if len(time_s) * len(names) > MAX_CELLS:
+        raise LogError(f"{origin} has more than the limit of {MAX_CELLS:,} cells. Export fewer channels.")
+    channels: list[Channel] = []
+    blocks, codes = [], []
+    for stream, rows in zip(streams, places, strict=True):
+        columns, kept = stream.chosen.signals, stream.timing.rows
+        values = stream.table.values_of(columns)
+        values = values if np.array_equal(kept, np.arange(len(values))) else values[kept]
+        channels += shaped_channels([next(named) for _ in columns], columns, values, stream.timing.rate_hz)
+        blocks.append(_placed(values, rows, len(time_s)))
+        codes += [_placed(column.values[kept], rows, len(time_s)) for column in stream.chosen.texts]
+    return SensorLog(
+        time_s,
+        blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1),
+        tuple(channels),
+        led.rate_hz,
+        led.source,
+        tuple(places[streams.index(leader)][list(led.restarts)].tolist()),
+        _skipped(streams),
+        _notes(streams, leader, places),
+        tuple(map(_text_channel, names[len(signals) :], texts, codes)),
+    )
+
+
+def _placed(values: Floats, rows: Ints, count: int) -> Floats:
+    if len(rows) == count and rows.min() >= 0:
+        return values
+    placed = np.full((count, *values.shape[1:]), np.nan, order="F")
+    placed[rows[rows >= 0]] = values[rows >= 0]
+    return placed
+
+
+def _text_channel(name: str, column: Column, codes: Floats) -> TextChannel:
+    """With only the labels that it uses."""
+    used, places = np.unique(np.append(-1, np.nan_to_num(codes, nan=-1)).astype(np.intp), return_inverse=True)
+    return TextChannel(name, tuple(column.labels[code] for code in used[1:]), (places[1:] - 1).astype(np.int32))
+
+
+def _notes(streams: list[_Stream], leader: _Stream, places: list[Ints]) -> tuple[str, ...]:
+    notes = [note for s in streams for note in (*s.table.notes, *s.timing.notes, *s.chosen.notes)]
+    if any((rows < 0).any() or len(rows) != len(leader.timing.rows) for rows in places):
+        notes.append("The rate is that of the fastest sensor. A channel is empty in the rows where it has no sample.")
+    if outside := [
+        s.table.tag or s.table.columns[-1].name for s, r in zip(streams, places, strict=True) if r.min() < 0
+    ]:
+        count = sum(int((rows < 0).sum()) for rows in places)
+        notes.append(
+            f"Left out, as they lie before or after the fastest sensor's samples: {count} of {listed(outside)}."
+        )
+    return tuple(dict.fromkeys(notes))
+
+
+def _skipped(streams: list[_Stream]) -> tuple[SkippedLines, ...]:
+    reasons: dict[int, str] = {}
+    for table, timing in ((stream.table, stream.timing) for stream in streams):
+        reasons |= table.skipped
+        if table.lines is not None and len(timing.rows) < len(table):
+            reasons |= dict.fromkeys(
+                np.delete(table.lines, timing.rows).tolist(), "a time that is missing or does not fit"
+            )
+    runs: list[SkippedLines] = []
+    for index, reason in sorted(reasons.items()):
+        if runs and runs[-1].last == index and runs[-1].reason == reason:
+            runs[-1] = replace(runs[-1], last=index + 1)
+        else:
+            runs.append(SkippedLines(index + 1, index + 1, reason, damaged=reason not in NOT_DAMAGE))
+    return tuple(runs)
 
 
 def preview_log(path: str | Path) -> LogPreview:
     """The columns and first rows of a log, even of one that cannot tell its rate."""
-    table = read_table(path)
-    columns = [column for column in table.columns if column.is_named or column.kind != "sparse"]
-    rows = range(min(_PREVIEW_ROWS, len(table.lines)))
-    cells = tuple(tuple(_shown(column, row, table.words) for column in columns) for row in rows)
-    clocks = clock_columns(table)
+    tables = [part for table in read_source(Path(path))[1] for part in split_table(table, set())]
+    leader = leading_table(tables)
+    clocks = clock_columns(leader)
     try:
-        clock = find_timing(table, clocks, None, None).clock
+        timing = find_timing(leader, clocks, None, None)
+        clock, rate_hz = timing.clock, timing.rate_hz
     except LogError:
-        clock = clocks[0] if clocks else None
+        clock, rate_hz = clocks[0] if clocks else None, _ANY_RATE_HZ
+    columns: list[Column] = []
+    guesses: dict[str | None, str] = {}
+    for table in tables:
+        chosen = choose_columns(table, clock_columns(table), clock)
+        kept = [*chosen.signals, *chosen.texts]
+        signals = tagged(chosen.signals, table.tag)
+        renamed = dict(zip(kept, [*signals, *tagged(chosen.texts, table.tag)], strict=True))
+        shown = [c for c in table.columns if c in kept or (table is leader and (c.is_named or c.kind != "sparse"))]
+        columns += [renamed.get(column, column) for column in shown]
+        channels = shaped_channels(named_channels(signals), chosen.signals, table.values_of(chosen.signals), rate_hz)
+        guesses |= {channel.name: channel.role for channel in channels}
     time_column = clock.column.name if clock else None
-    measured = [c for c in columns if c.kind != "text" and not any(c is clock.column for clock in clocks)]
-    values = np.stack([column.values for column in measured], axis=1) if measured else np.empty((0, 0))
-    guesses: dict[str | None, str] = {channel.name: channel.role for channel in _guessed(measured, values)}
+    cells = tuple(tuple(_shown(column, row) for column in columns) for row in range(min(_PREVIEW_ROWS, len(leader))))
     roles = tuple((guesses | {time_column: "time"}).get(column.name, "other") for column in columns)
-    return LogPreview(tuple(column.name for column in columns), cells, roles, time_column)
+    return LogPreview(tuple(unique_names([column.name for column in columns])), cells, roles, time_column)
+
+
+def _shown(column: Column, row: int) -> str:
+    if row >= len(column.values) or not np.isfinite(value := column.values[row]):
+        return ""
+    return column.labels[int(value)] if column.kind == "text" else f"{value:.15g}"
 
 
 def describe_log(log: SensorLog) -> dict[str, Any]:
     """Plain values, ready for JSON."""
-    steps_s = np.diff(log.time_s)
-    gaps_s = steps_s[steps_s > 1.75 / log.rate_hz]
+    gaps_s = gaps_in(log.time_s, 1 / log.rate_hz)
     lines = {skip: skip.last - skip.first + 1 for skip in log.skipped}
     return {
         "rows": len(log.time_s),
@@ -121,75 +234,3 @@ def describe_log(log: SensorLog) -> dict[str, Any]:
         "format": log.format,
         "texts": [{"name": text.name, "labels": list(text.labels[:_SHOWN_LABELS])} for text in log.texts],
     }
-
-
-def _guessed(columns: list[Column], values: Floats) -> list[Channel]:
-    named = named_channels([c.name if c.is_named else "" for c in columns], [c.unit for c in columns])
-    return shaped_channels([replace(c, name=column.name) for c, column in zip(named, columns, strict=True)], values)
-
-
-def has_column(names: Sequence[str], key: str) -> bool:
-    """Whether `key`, as a key of `roles`, picks out one of these columns."""
-    try:
-        _index_of(key, names)
-    except LogError:
-        return False
-    return True
-
-
-def _index_of(key: str, names: Sequence[str]) -> int:
-    """A column by its name, in any case and with or without its unit, or by its number."""
-    if key in names:
-        return names.index(key)
-    wanted = key.strip().casefold()
-    for forms in ([name.casefold() for name in names], [without_unit(name).casefold() for name in names]):
-        if forms.count(wanted) == 1:
-            return forms.index(wanted)
-    number = wanted.removeprefix("column").strip(" _")
-    if number.isdecimal() and len(number) < 6 and 1 <= int(number) <= len(names):
-        return int(number) - 1
-    more = ", ..." if len(names) > 20 else ""
-    raise LogError(f"No column is called '{key}'. Use a column's number, or one of: {', '.join(names[:20])}{more}.")
-
-
-def _overruled(channel: Channel, wanted: str) -> Channel:
-    first, _, rest = "_".join(wanted.lower().replace("-", " ").replace(":", " ").split()).partition("_")
-    if first in _SIDES:
-        channel, first, rest = replace(channel, side=_SIDES[first]), rest, ""
-        if not first:
-            return channel
-    for role in ROLES:
-        if role == f"{first}_{rest}".rstrip("_"):
-            return replace(channel, role=role, role_from="user")
-    raise LogError(f"'{wanted}' is not a role for '{channel.name}'. Use one of {', '.join(ROLES)}, left or right.")
-
-
-def _chosen_clock(table: Table, roles: Mapping[str, str]) -> ClockColumn | None:
-    columns = [column for column in table.columns if roles.get(column.name) == "time"]
-    if len(columns) > 1:
-        raise LogError(f"'{columns[0].name}' and '{columns[1].name}' cannot both be the time. Choose one.")
-    if not columns:
-        return None
-    if columns[0].kind == "text" or (clock := as_clock(columns[0], forced=True)) is None:
-        raise LogError(f"'{columns[0].name}' holds no times that can be read. Choose another column as the time.")
-    return clock
-
-
-def _skipped(table: Table, timing: Timing) -> tuple[SkippedLines, ...]:
-    dropped = np.ones(len(table.lines), dtype=bool)
-    dropped[timing.rows] = False
-    reasons = table.skipped | dict.fromkeys(table.lines[dropped].tolist(), "a time that is missing or does not fit")
-    runs: list[SkippedLines] = []
-    for index, reason in sorted(reasons.items()):
-        if runs and runs[-1].last == index and runs[-1].reason == reason:
-            runs[-1] = replace(runs[-1], last=index + 1)
-        else:
-            runs.append(SkippedLines(index + 1, index + 1, reason, damaged=reason not in (PREAMBLE, "text")))
-    return tuple(runs)
-
-
-def _shown(column: Column, row: int, words: tuple[str, ...]) -> str:
-    value = column.values[row]
-    if column.kind == "text":
-        return words[int(value)] if value < len(words) else "…"
-    return f"{value:.15g}" if np.isfinite(value) else ""

@@ -19,6 +19,12 @@ class Port(NamedTuple):
     description: str
 
 
+class Received(NamedTuple):
+    data: bytes
+    may_be_torn: bool = False  # no line end was seen before it, so its start may be missing
+    is_cut_off: bool = False  # its end never came
+
+
 def serial_ports() -> list[Port]:
     from serial.tools.list_ports import comports
 
@@ -31,6 +37,7 @@ class Link:
     def __init__(self, name: str, baud: int) -> None:
         self._name, self._baud = name, baud
         self._unfinished = b""
+        self._has_seen_an_end = False
         self.reconnections = 0
         try:
             self._port: Serial | None = self._open()
@@ -45,7 +52,7 @@ class Link:
     def connected(self) -> bool:
         return self._port is not None
 
-    def read_lines(self) -> list[bytes]:
+    def read_lines(self) -> list[Received]:
         """The lines that are finished within a moment."""
         if self._port is None:
             time.sleep(2 * _WAIT_S)
@@ -56,19 +63,23 @@ class Link:
         try:
             self._unfinished += self._port.read(self._port.in_waiting or 1)
         except OSError:
+            cut_off = self._unfinished
             self.close()
-            return []
+            return [Received(cut_off, is_cut_off=True)] if cut_off.strip() else []
         *lines, self._unfinished = re.split(rb"[\r\n]", self._unfinished)
+        received = [Received(line, not n and not self._has_seen_an_end) for n, line in enumerate(lines) if line.strip()]
+        self._has_seen_an_end |= bool(lines)
         if len(self._unfinished) > _LONGEST_LINE_BYTES:
-            lines.append(b"\xff")  # stands for the lot, and is counted as damaged
-            self._unfinished = b""
-        return [line for line in lines if line.strip()]
+            received.append(Received(self._unfinished[:80], is_cut_off=True))
+            self._unfinished, self._has_seen_an_end = b"", False
+        return received
 
     def close(self) -> None:
         if self._port is not None:
             with suppress(OSError):
                 self._port.close()
         self._port, self._unfinished = None, b""  # half a line must not be joined to the next connection's first
+        self._has_seen_an_end = False
 
     def _open(self) -> "Serial":
         from serial import Serial

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from ..model import LogError
-from ..reading.table.columns import HOST_TIME
 from ..reading.table.layout import Damaged
+from ..reading.table.model import HOST_TIME
 from .checksums import Checker
 from .ports import Link
 from .stream import PHASE, SampleClock, Stream, as_text, learn_stream
@@ -21,6 +21,7 @@ Labeller = Callable[[float, Sequence[float]], str]  # from a sample's time and v
 
 _LEARNING_S = 0.4  # lines are held at least this long, so that a boot message is not taken for the data
 _MOST_HELD_LINES = 1000
+_WITNESSES = 3  # lines that are waited for, to judge the first of a connection
 _REPORT_EVERY_S = 0.1
 _SYNC_EVERY_S = 0.5
 _RATE_OVER_S = 2.0
@@ -42,6 +43,8 @@ class _Line(NamedTuple):
     host_s: float
     text: str
     is_sound: bool
+    is_first: bool  # of a connection, which may have begun in the middle of it
+    is_checked: bool
 
 
 def rejected_path(path: Path) -> Path:
@@ -96,9 +99,10 @@ def _run(link: Link, checker: Checker, log: "_Log", keep_going: Callable[[Status
         lines = link.read_lines()
         now_s = time.perf_counter()
         for line in lines:
-            payload, is_sound = checker.check(line)
-            text = (payload if is_sound else line).decode(errors="replace")
-            log.add(_Line(epoch_s + now_s, text, is_sound and "\ufffd" not in text))
+            payload, is_sound = (line.data, False) if line.is_cut_off else checker.check(line.data)
+            text = (payload if is_sound else line.data).decode(errors="replace")
+            is_checked = checker.required and line.data.startswith(b"$")  # without the mark, a sum may match by chance
+            log.add(_Line(epoch_s + now_s, text, is_sound and "\ufffd" not in text, line.may_be_torn, is_checked))
         log.flush(to_disk=now_s - synced_s > _SYNC_EVERY_S)
         synced_s = now_s if now_s - synced_s > _SYNC_EVERY_S else synced_s
         if now_s - reported_s >= _REPORT_EVERY_S:
@@ -118,6 +122,7 @@ class _Log:
         self._writer = csv.writer(self._file, lineterminator="\n")
         self._rejects: TextIO | None = None
         self._held: list[_Line] = []
+        self._doubted: list[_Line] = []  # the first line of a connection, and those after it
         self._stream: Stream | None = None
         self._live: tuple[SampleClock, Labeller] | None = None
         self.rows = self.damaged = 0
@@ -129,10 +134,28 @@ class _Log:
             if len(self._held) > 20 * _MOST_HELD_LINES:
                 self._reject(self._held.pop(0))
             return
+        if line.is_first:
+            self._settle_doubt()
+            self._stream.break_off()
+        if self._doubted or (line.is_first and not line.is_checked):
+            self._doubted.append(line)
+            if len(self._doubted) > _WITNESSES:
+                self._settle_doubt()
+        else:
+            self._write(self._stream, line)
+
+    def _settle_doubt(self) -> None:
+        if self._stream and self._doubted:
+            (first, *following), self._doubted = self._doubted, []
+            is_whole = self._stream.starts_whole(first.text, [line.text for line in following if line.is_sound])
+            for line in (first._replace(is_sound=first.is_sound and is_whole), *following):
+                self._write(self._stream, line)
+
+    def _write(self, stream: Stream, line: _Line) -> None:
         try:
             if not line.is_sound:
                 raise Damaged
-            row = self._stream.parse(line.text)
+            row = stream.parse(line.text)
         except Damaged:
             self._reject(line)
             return
@@ -141,7 +164,7 @@ class _Log:
                 clock, labeller = self._live
                 self.phase = labeller(clock.time_s(line.host_s, row), row)
             phase = [as_text(self.phase)] if self._live else []
-            self._writer.writerow([f"{line.host_s:.6f}", *self._stream.cells(row), *phase])
+            self._writer.writerow([f"{line.host_s:.6f}", *stream.cells(row), *phase])
             self.rows += 1
 
     def learn(self, now_s: float, fewest_rows: int = 3) -> None:
@@ -161,6 +184,7 @@ class _Log:
 
     def finish(self) -> None:
         self.learn(float("inf"), fewest_rows=1)
+        self._settle_doubt()
         for line in self._held:
             self._reject(line)
         self.flush(to_disk=True)

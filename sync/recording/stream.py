@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..reading.table.columns import HOST_TIME, Column, unique_names
 from ..reading.table.header import find_header
 from ..reading.table.labelled import Labelled, find_labelled
 from ..reading.table.layout import Damaged, Layout, find_layout
+from ..reading.table.model import HOST_TIME, Column, unique_names
+from ..reading.table.words import FIRST_WORD
 from ..reading.time.clocks import as_clock, plausible_unit_s
 
 PHASE = "phase"
@@ -36,11 +37,29 @@ class Stream:
         return self._row if len(self._row) == len(self.names) else None
 
     def cells(self, row: list[float]) -> list[str]:
-        words = list(self.form.words) if isinstance(self.form, Layout) and "text" in self.form.kinds else []
-        return [
-            as_text("".join(words[int(value) : int(value) + 1])) if kind == "text" else _written(value)
-            for value, kind in zip(row, self.form.kinds, strict=True)
-        ]
+        return [as_text(self.form.words.text_of(value)) if value >= FIRST_WORD else _written(value) for value in row]
+
+    def break_off(self) -> None:
+        """Lines were lost, so a row that was begun is not continued."""
+        self._row = []
+
+    def starts_whole(self, line: str, following: list[str]) -> bool:
+        """Whether the first line of a connection provably lacks nothing: `534,300` torn to `4,300` is still a row.
+
+        A label in front proves it, and so does a first value that the following rows count on from.
+        """
+        if isinstance(self.form, Labelled):
+            if self.form.parse(line) is None or not line.lstrip()[:1].isdigit():
+                return True  # a torn label fits no wording
+            rows = [parsed[1] for parsed in map(self.form.parse, [line, *following]) if parsed and not parsed[0]]
+        elif self.form.is_row(line):
+            rows = [self.form.parse(each) for each in (line, *following) if self.form.is_row(each)]
+        else:
+            return True  # it will be rejected for what it is
+        steps = np.diff([row[0] for row in rows])
+        if len(steps) < 2 or not (np.abs(steps) < FIRST_WORD).all() or steps.min() <= 0:
+            return False
+        return bool(np.ptp(steps) <= 0.5 * steps[1:].max())
 
 
 def learn_stream(lines: list[str], fewest_rows: int) -> Stream | None:

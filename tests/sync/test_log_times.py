@@ -97,7 +97,8 @@ def test_a_clock_of_whole_seconds(read):
         (["heel,toe", *["1,2", "5,1", "3,3"] * 9], "no time column"),
         (log_of("sample", range(30)), "counts its samples"),
         (log_of("time", range(30)), "counts its samples"),
-        (log_of("time", range(0, 15_000, 500)), "unit of 'time'"),
+        (log_of("time", range(0, 30_000, 1000)), "unit of 'time'"),
+        (log_of("time", range(0, 6_000_000, 500)), "unit of 'time'"),
         (log_of("ticks", range(0, 9600, 320)), "unit of 'ticks'"),
     ],
 )
@@ -123,8 +124,10 @@ def test_any_column_can_be_named_as_the_time(read):
         read(lines, roles={"a": "time"})
 
 
-def test_a_sensor_with_other_times_is_not_put_on_the_first_ones(read):
+def test_a_sensor_with_other_times_keeps_them(read):
     lines = ["Time (s),heel,Time (s),gyro", *(f"{n / 100},{n % 3},{n / 25},{n % 4}" for n in range(50))]
     log = read(lines)
-    assert [channel.name for channel in log.channels] == ["heel"]
-    assert "'gyro'" in log.notes[-1]
+    assert [channel.name for channel in log.channels] == ["heel", "gyro"]
+    known = np.isfinite(log.values[:, 1])
+    assert log.time_s[known] == pytest.approx(np.arange(50) / 25)
+    assert log.values[known, 1].tolist() == [n % 4 for n in range(50)]

@@ -22,10 +22,14 @@ _RATE = re.compile(
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(
-    r"^\W*(?:(delta_x)|sampl(?:e|ing)[ _](?:interval|period))(?: ?[(\[](m?s)[)\]])?[\s\"':=,;]+"
+    r"(?:^\W*(delta_x)|(?:^\W*|sampl(?:e|ing)[ _]?)(?:interval|period))(?:[ _]?[(\[]?(m?s)\b[)\]]?)?[\s\"':=,;]+"
     + _NUMBER
     + r" ?(m?s)?",
     re.IGNORECASE,
+)
+_ANY_RATE = re.compile(r"(?<![\d.,-])" + _NUMBER + r" ?(k?hz|sps|samples(?:/| per )s(?:ec(?:ond)?)?)\b", re.IGNORECASE)
+_OTHER_FREQUENCY = re.compile(
+    r"(filter|cut-? ?off|band|pass|[lh]pf|notch|mains|cpu|clock|i2c|spi|pwm)[^,;\t]{0,20}$", re.I
 )
 
 
@@ -65,7 +69,15 @@ def stated_rate_hz(preamble: Sequence[str]) -> float | None:
             continue
         if 1e-3 < rate_hz < 1e7:
             return rate_hz
-    return None
+    # Unlabelled, as in `recorded at 100 Hz`, a frequency counts only if it is the only one.
+    rates_hz = {
+        (parse_number(rate[1]) or 0) * (1000 if rate[2].lower() == "khz" else 1)
+        for line in preamble
+        for rate in _ANY_RATE.finditer(line)
+        if not _OTHER_FREQUENCY.search(line[max(0, rate.start() - 30) : rate.start()])
+        and not re.match(r" ?(low|high|band|cut|notch|[lh]pf|filter\W*$)", line[rate.end() :], re.IGNORECASE)
+    }
+    return rates_hz.pop() if len(rates_hz) == 1 and 1e-3 < min(rates_hz) < 1e5 else None
 
 
 def _first_run_of_rows(head: list[str], layout: Layout) -> int:

@@ -3,23 +3,26 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ...model import Floats
 from ..text.cells import DATE, TIME_OF_DAY, parse_number, parse_stamp
 from ..text.decoding import Text
 from ..text.names import is_unit, unit_in
-from .body import Ints
-from .layout import Kind, Layout
+from .body import Body
+from .layout import Layout
+from .model import TEXT, Kind
+from .words import Words
 
-# A number that is not part of a word, a unit or a label such as `FSR 2:`.
+# A number that is not part of a word, a unit or a label such as `FSR 2:`; or a word that is all of a label's value.
 _VALUE = re.compile(
     rf"(?<![\w.^/(])((?:{DATE}[T ])?{TIME_OF_DAY}"
     r"|(?>[-+]?(?:\d+(?:\.\d*|,\d+(?![,.\d]))?|\.\d+)(?:[eE][-+]?\d+)?)(?!\.| ?[:=]| ?\([^()]{0,12}\) ?[:=])"
-    r"|(?<=[:= ])(?:nan|-?inf|ovf|null)\b)"
+    r"|(?<=[:= ])(?:nan|-?inf|ovf|null)\b"
+    r"""|(?:(?<=[:=])|(?<=[:=][ "])|(?<=: "))[A-Za-z][\w -]{0,30}?(?="? ?(?:[,;|\t}]|$))"""
+    r"|(?<==)[A-Za-z]\w{0,30}(?= \w+=))"
 )
 _POINT_VALUE = re.compile(_VALUE.pattern.replace(r"|,\d+(?![,.\d])", ""))
 _LABEL_END = re.compile(r"[^\W\d].{0,40}[:=][\s\[(]*$")
@@ -34,6 +37,7 @@ class Labelled:
     wordings: tuple[Wording, ...]  # of the lines that make one row, in order
     kinds: tuple[Kind, ...]
     value: re.Pattern[str]
+    words: Words = field(default_factory=Words)
 
     @cached_property
     def first_columns(self) -> dict[Wording, int]:
@@ -50,8 +54,13 @@ class Labelled:
         column = self.first_columns.get(wording)
         if column is None:
             return None
-        values = (parse_stamp(cell) if ":" in cell else parse_number(cell) for cell in cells)
-        return column, [math.nan if value is None else value for value in values]
+        return column, [self._value_of(cell, kind) for cell, kind in zip(cells, self.kinds[column:], strict=False)]
+
+    def _value_of(self, cell: str, kind: Kind) -> float:
+        if kind == "text":
+            return self.words.value_of(cell)
+        value = parse_stamp(cell) if ":" in cell else parse_number(cell)
+        return math.nan if value is None else value
 
 
 def find_labelled(sample: list[str], head: list[str], layout: Layout | None) -> Labelled | None:
@@ -74,13 +83,19 @@ def find_labelled(sample: list[str], head: list[str], layout: Layout | None) -> 
     order = list(dict.fromkeys([*(_take_apart(line[:20_000], value)[0] for line in head[:200]), *usual]))
     usual.sort(key=order.index)
     examples = dict(lines)
-    kinds: list[Kind] = ["stamp" if ":" in cell else "number" for wording in usual for cell in examples[wording]]
-    return Labelled(tuple(usual), tuple(kinds), value)
+    kinds = tuple(_kind(cell) for wording in usual for cell in examples[wording])
+    return None if set(kinds) == {"text"} else Labelled(tuple(usual), kinds, value)
 
 
-def read_labelled(text: Text, labelled: Labelled, skipped: dict[int, str]) -> tuple[Floats, Ints]:
-    """As `read_body`. A row ends when one of its lines comes round again."""
-    width = len(labelled.kinds)
+def _kind(cell: str) -> Kind:
+    if cell[0].isalpha() and cell not in ("nan", "inf", "ovf", "null"):
+        return "text"
+    return "stamp" if ":" in cell else "number"
+
+
+def read_labelled(text: Text, labelled: Labelled) -> Body:
+    """A row ends when one of its lines comes round again."""
+    width, skipped = len(labelled.kinds), dict[int, str]()
     blocks, indices, rows = [], [], list[list[float]]()
     reached = width
     for first, lines in text.blocks():
@@ -88,7 +103,7 @@ def read_labelled(text: Text, labelled: Labelled, skipped: dict[int, str]) -> tu
             parsed = labelled.parse(line)
             if parsed is None:
                 if line.strip(" \t,;"):
-                    skipped[index] = UNUSUAL_LABELS if re.search(r"[:=] *-?\d", line) else "text"
+                    skipped[index] = UNUSUAL_LABELS if re.search(r"[:=] *-?\d", line) else TEXT
                 continue
             column, values = parsed
             if column < reached:
@@ -98,7 +113,8 @@ def read_labelled(text: Text, labelled: Labelled, skipped: dict[int, str]) -> tu
             rows[-1][column:reached] = values
         blocks.append(np.array(rows[:-1], dtype=float).reshape(-1, width))
         rows = rows[-1:]
-    return np.concatenate([*blocks, np.array(rows, dtype=float).reshape(-1, width)]), np.array(indices, dtype=np.intp)
+    blocks.append(np.array(rows, dtype=float).reshape(-1, width))
+    return Body(np.concatenate(blocks), np.array(indices, dtype=np.intp), skipped)
 
 
 def _take_apart(line: str, value: re.Pattern[str]) -> tuple[Wording, list[str]]:

@@ -15,6 +15,10 @@ MISSING = frozenset(
 )
 DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3})[-/. ]\d{2,4})"
 TIME_OF_DAY = r"\d\d?:\d\d:\d\d(?:[.:]\d{1,9})?"
+# As C and Java print a date: `Thu Nov 23 22:27:50 CST 2017`.
+WORDED_STAMP = (
+    rf"[A-Z][a-z]{{2}} [A-Z][a-z]{{2}} [ \d]?\d ({TIME_OF_DAY})(?: [A-Z]{{1,5}}(?:[-+][\d:]{{1,5}})?)? \d{{4}}"
+)
 _STAMP = re.compile(
     rf"(?:(?P<date>{DATE})(?:[T_@-]|,? +))?"
     r"(?:(?P<hours>\d{1,3})(?::|(?<=[T_ ]\d\d)[.-]))?(?P<minutes>\d\d?)(?::|(?<=[T_ ]\d\d[.-]\d\d)[.-])"
@@ -65,7 +69,8 @@ def _parse_minute(minute: str) -> float | None:
 def _parse_stamp(text: str) -> float | None:
     stamp = _STAMP.fullmatch(text.strip(" []"))
     if stamp is None:
-        return None
+        worded = re.fullmatch(WORDED_STAMP, text)
+        return _parse_stamp(worded[1]) if worded else None
     hours, minutes, seconds = int(stamp["hours"] or 0), int(stamp["minutes"]), int(stamp["seconds"])
     if seconds > 60 or (minutes > 59 and stamp["hours"]):
         return None

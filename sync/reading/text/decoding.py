@@ -2,9 +2,13 @@
 
 import codecs
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...model import LogError
 from .limits import MAX_BYTES, MAX_LINE_BYTES, too_wide
@@ -19,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r\x1b"))
+_NAME = rb'(?:\xef\xbb\xbf)?[ "]*[A-Za-z\x80-\xff]'
 _BINARY_SHARE = 0.04  # of control bytes; random bytes have 11%, and a boot message adds far less
 
 
@@ -47,6 +52,33 @@ class Text:
 
     def lines_in(self, span: slice) -> list[str]:
         return self.data[span].decode(errors="replace").removesuffix("\n").split("\n")
+
+    @cached_property
+    def line_starts(self) -> NDArray[np.intp]:
+        """And, last, the end of the text."""
+        codes = np.frombuffer(self.data, np.uint8)[:-1]
+        ends = [np.flatnonzero(codes[span] == ord("\n")) + span.start for span in self.block_spans()]
+        return np.concatenate([[-1], *ends, [len(codes)]]).astype(np.intp) + 1
+
+    @property
+    def line_count(self) -> int:
+        return len(self.line_starts) - 1
+
+    def lines_at(self, indices: Sequence[int]) -> list[str]:
+        return [self._lines_from(int(self.line_starts[index]), 1)[0] for index in indices]
+
+    def part(self, first: int, stop: int) -> "Text":
+        return replace(self, data=self.data[self.line_starts[first] : self.line_starts[stop]])
+
+    def of_lines(self, lines: Sequence[str]) -> "Text":
+        return replace(self, data="\n".join([*lines, ""]).encode())
+
+    def check_size(self, max_bytes: int, kind: str) -> None:
+        if len(self.data) > max_bytes:
+            raise LogError(
+                f"{self.origin} is larger than the limit of {max_bytes / 1e6:,.0f} MB for {kind}. "
+                "Split it, or export less."
+            )
 
     def head(self, count: int) -> list[str]:
         return self._lines_from(0, count)
@@ -113,8 +145,9 @@ def _refuse_unless_table(path: Path, start: bytes) -> None:
     readable_lines = len(re.findall(rb"[\r\n][\t -~]*\d[\t -~]{2,}(?=[\r\n])", start))
     if controls > max(2, _BINARY_SHARE * len(start)) and readable_lines < max(10, len(start) / 1000):
         raise LogError(f"{path} is a binary file, not a table. Export it as text (CSV) with the device's own software.")
-    if len(start) > _SNIFFED_BYTES // 2 and start.lstrip()[:1] not in b"[{":
-        lines = start.splitlines()
+    lines = start.splitlines()
+    # A long line that begins with a name may be one channel's samples.
+    if len(start) > _SNIFFED_BYTES // 2 and start.lstrip()[:1] not in b"[{" and not re.match(_NAME, lines[-2:][0]):
         marks = [[line.count(mark) for mark in b";\t|"] + [line.count(b",")] for line in lines[-3:-1] or lines]
         # Commas count only where nothing else parts the values, since they may be decimal marks.
         if refusal := too_wide(str(path), min(max(counts[:3]) or counts[3] for counts in marks)):

@@ -8,7 +8,8 @@ _UNIT = re.compile(
     r"|no[ _]units?|n/a"
     r"|m?g|m/\(?s.{0,4}|m?m|cm|(?:deg|rad|°|degrees|radians)(?:/s(?:ec)?.{0,2})?|m?dps"
     r"|k?n|newtons?|n[./ ]?c?m+.?|kgf?|lbf?|[khm]?pa"
-    r"|psi|bar|[mµμu]?v|volts?|[mk]?ohms?|[µμum]t|gauss|local_flux|local|a\.?u\.?|%|-|°c|degrees celsius|adc"
+    r"|psi|bar|[mµμu]?v|volts?|[mk]?ohms?|[µμum]t|gauss|local_flux|local|a\.?u\.?|%|-"
+    r"|°[cf]|deg ?[cf]|mmhg|mbar|lux|db|degrees celsius|adc"
     r"|raw|lsb|bits?|u?s?int\d+|.*hh:mm.*",
     re.IGNORECASE,
 )

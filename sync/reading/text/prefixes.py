@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...model import Floats
-from .cells import DATE, TIME_OF_DAY, parse_stamp
+from .cells import DATE, TIME_OF_DAY, WORDED_STAMP, parse_stamp
 from .decoding import Text
 
 _STAMP = rf"(?:{DATE}[T ])?{TIME_OF_DAY}"
-_PREFIX = re.compile(rf"\s*(?:\[({_STAMP})\]:?|({_STAMP})(?: ?-?>|: | - ))(?! *[,;|\t]) ?", re.ASCII)
+_PREFIX = re.compile(rf"\s*(?:\[({_STAMP})\]:?|({_STAMP})(?: ?-?>|: | - )|{WORDED_STAMP}:? )(?! *[,;|\t]) ?", re.ASCII)
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"[,;\t]*')
 
 
@@ -28,7 +28,7 @@ def unwrap_lines(text: Text) -> tuple[Text, Floats | None]:
         if is_stamped:
             prefixes = [_PREFIX.match(line) for line in lines]
             lines = [line[prefix.end() :] if prefix else line for line, prefix in zip(lines, prefixes, strict=True)]
-            times_s.append(np.array([p and parse_stamp(p[1] or p[2]) for p in prefixes], dtype=float))
+            times_s.append(np.array([p and parse_stamp(p[1] or p[2] or p[3]) for p in prefixes], dtype=float))
         blocks.append("\n".join([*lines, ""]).encode())
     return replace(text, data=b"".join(blocks)), np.concatenate(times_s) if is_stamped else None
 

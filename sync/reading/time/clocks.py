@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..table.columns import Column, Table
+from ..table.model import Column, Table
 from ..text.cells import DAY_S
 from ..text.names import without_unit, words_of
 from .ticks import usual_step
@@ -40,6 +40,9 @@ _COUNTER = re.compile(
 )
 _NOT_A_CLOCK = {"delta", "dt", "diff", "interval", "duration", "step", "stride", "stance", "swing", "contact", "zone"}
 _HOST_WORDS = {"host", "pc", "system", "received", "arrival", "computer", "wall"}
+_FEWEST_STEADY_ROWS = 30
+_SLOWEST_SKETCH_MS = 750
+_SHORTEST_RECORDING_S = 5
 _EPOCH_S = (9.4e8, 4.2e9)  # the years 2000 to 2100
 _SPREADSHEET_DAYS = (36_526, 73_051)
 _PLAUSIBLE_STEP_S = (0.0012, 0.25)  # narrower than a factor of 1,000, so that at most one unit fits
@@ -62,8 +65,23 @@ class ClockColumn:
 def clock_columns(table: Table) -> list[ClockColumn]:
     own = [column for column in table.columns if column.kind != "text" and not _is_host(column)]
     leading = own[:1] + [column for column in own[1:2] if not column.is_named]
-    found = (as_clock(column, may_be_unnamed=column in leading) for column in table.columns if column.kind != "text")
-    return [clock for clock in found if clock is not None]
+    tried = (as_clock(column, may_be_unnamed=column in leading) for column in table.columns if column.kind != "text")
+    found = [clock for clock in tried if clock is not None]
+    if all(clock.is_counter or clock.is_host for clock in found) and len(table) >= _FEWEST_STEADY_ROWS:
+        # Further along, a signal that happens to rise is likelier, so more is asked of a clock.
+        others = [c for c in own if not c.unit and not c.role and all(c is not clock.column for clock in found)]
+        tried = (as_clock(c, may_be_unnamed=True) for c in others if _never_rests(c))
+        rising = [clock for clock in tried if clock and not (clock.is_counter and found)]
+        found += [clock for clock in rising if len(rising) == 1 or not clock.column.is_named][:1]
+    return found
+
+
+def _never_rests(column: Column) -> bool:
+    steps = np.diff(column.values[:5000])
+    steps = steps[np.isfinite(steps)]
+    if not len(steps) or np.mean(steps > 0) < 0.98:
+        return False
+    return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.35) > 0.8)
 
 
 def as_clock(column: Column, *, may_be_unnamed: bool = False, forced: bool = False) -> ClockColumn | None:
@@ -95,7 +113,7 @@ def as_clock(column: Column, *, may_be_unnamed: bool = False, forced: bool = Fal
 
 
 def plausible_unit_s(clock: ClockColumn) -> float | None:
-    """The one unit in which the steps are those of a movement sensor, 4 to 830 a second."""
+    """The one unit in which the steps are those of a movement sensor, 4 to 830 a second, or of a slow sketch."""
     words = words_of(clock.column.name)
     if "".join(words) == "sampletimefine":  # Xsens: the MT series counts at 10 kHz, and the DOT at 1 MHz
         return 1e-4 if clock.step <= 1000 else 1e-6
@@ -104,7 +122,14 @@ def plausible_unit_s(clock: ClockColumn) -> float | None:
     if clock.step < _PLAUSIBLE_STEP_S[0]:
         return 1.0
     fitting = (u for u in _USUAL_UNITS_S if _PLAUSIBLE_STEP_S[0] <= clock.step * u <= _PLAUSIBLE_STEP_S[1])
-    return next(fitting, None)
+    return next(fitting, None) or (1e-3 if _is_slow_millis(clock) else None)
+
+
+def _is_slow_millis(clock: ClockColumn) -> bool:
+    """Steps of 500 could be microseconds too, but the whole log would then be over in a moment."""
+    values = clock.column.values[np.isfinite(clock.column.values)]
+    is_brief = len(values) * clock.step * 1e-6 < _SHORTEST_RECORDING_S
+    return bool(100 < clock.step <= _SLOWEST_SKETCH_MS and is_brief and (values == np.round(values)).all())
 
 
 def nearest_unit_s(estimate_s: float) -> float | None:
@@ -149,4 +174,4 @@ def _stated_unit_s(column: Column, words: list[str], step: float) -> float | Non
     if _SPREADSHEET_DAYS[0] < level < _SPREADSHEET_DAYS[1] and step < 2e-5:
         return DAY_S
     # A microsecond counter reaches the size of an epoch in seconds within the hour, but its steps give it away.
-    return next((u for u in _USUAL_UNITS_S if _EPOCH_S[0] < level * u < _EPOCH_S[1] and step * u <= 1), None)
+    return next((u for u in _USUAL_UNITS_S if _EPOCH_S[0] < level * u < _EPOCH_S[1] and step * u <= 10), None)

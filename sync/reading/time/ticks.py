@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...model import Floats
-from ..table.body import Ints
+from ..table.model import Ints
 from ..text.cells import DAY_S
 
 _BINARY_PERIODS = [2.0**bits for bits in (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 15, 16, 20, 24, 31, 32)]

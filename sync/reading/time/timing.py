@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model import Floats, LogError, RateUnknown
-from ..table.body import Ints
-from ..table.columns import Table
+from ..table.model import Ints, Table
 from .clocks import UNIT_NAMES, ClockColumn, nearest_unit_s, plausible_unit_s
-from .pace import comes_in_bursts, spread_bursts, step_of
+from .pace import comes_in_bursts, is_cut_to_seconds, spread_bursts, spread_seconds, step_of
 from .ticks import Ticks, rising_ticks
 
 _ASK = "Give the rate with ⟦sensor_rate⟧"
@@ -24,6 +23,7 @@ class Timing:
     clock: ClockColumn | None = None
     restarts: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    unit_s: float | None = None  # of a tick, unless the rows or a counter were timed by a rate
 
 
 def find_timing(table: Table, clocks: list[ClockColumn], chosen: ClockColumn | None, rate_hz: float | None) -> Timing:
@@ -43,7 +43,7 @@ def find_timing(table: Table, clocks: list[ClockColumn], chosen: ClockColumn | N
     if chosen and not known_hz and (witness := _witness(chosen, clocks)):
         return find_timing(table, clocks, chosen, 1 / (witness * chosen.step))
     if known_hz and not chosen:
-        rows = np.arange(len(table.lines))
+        rows = np.arange(len(table))
         note = "The log has no clock or counter, so a lost sample cannot be noticed."
         return Timing(rows, rows / known_hz, known_hz, f"the rows, {at_rate}", notes=(note,))
     raise _refusal(table.origin, timers, counters, chosen)
@@ -94,6 +94,8 @@ def _unit_s(
         return None  # something else that happens to rise
     if stated_hz and (unit_s := nearest_unit_s(1 / (stated_hz * step))):
         return unit_s, " (to fit the stated rate)"
+    if stated_hz and not timer.is_named:
+        return None
     unit_s = plausible_unit_s(replace(timer, step=step))
     return (unit_s, " (a guess: no other unit gives a sensor's rate; ⟦sensor_rate⟧ overrules it)") if unit_s else None
 
@@ -123,8 +125,12 @@ def _from_timer(
         numbers = _sample_numbers(counters, ticks)
         if numbers is not None:
             step_s = float(time_s[-1] - time_s[0]) / numbers[-1]
-        time_s = spread_bursts(time_s, step_s, numbers)
-        notes.append("Samples were stamped in bursts, so each burst is spread out at the log's rate.")
+        if numbers is None and is_cut_to_seconds(time_s) and (spread := spread_seconds(time_s)):
+            time_s, step_s = spread
+            notes.append("Samples were stamped in whole seconds, so those of each second are spread over it.")
+        else:
+            time_s = spread_bursts(time_s, step_s, numbers)
+            notes.append("Samples were stamped in bursts, so each burst is spread out at the log's rate.")
     elif repeats := int((np.diff(time_s) == 0).sum()):
         notes.append(f"{repeats:,} rows repeat the time of the row before.")
     if given_hz and abs(given_hz * step_s - 1) > 0.02:
@@ -134,7 +140,8 @@ def _from_timer(
         )
     unit = UNIT_NAMES.get(unit_s, f"ticks of {unit_s:.6g} s")
     form = "as seconds since midnight" if timer.column.kind == "stamp" else f"in {unit}{how}"
-    return Timing(ticks.rows, time_s, 1 / step_s, f"'{timer.column.name}', {form}", timer, ticks.restarts, tuple(notes))
+    source = f"'{timer.column.name}', {form}"
+    return Timing(ticks.rows, time_s, 1 / step_s, source, timer, ticks.restarts, tuple(notes), unit_s)
 
 
 def _sample_numbers(counters: list[ClockColumn], timer: Ticks) -> Floats | None:
