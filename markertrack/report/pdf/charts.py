@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from markertrack.gait.model import Scheme
 from markertrack.report.findings import Findings, known, mean_and_spread
-from markertrack.report.sheet import ACCENT, INK, MUTED, WARNING
+from markertrack.report.pdf.sheet import ACCENT, INK, MUTED, WARNING
 from markertrack.results.colors import EVENT_COLORS
 
 _MOST_LOOPS = 60

@@ -11,9 +11,9 @@ from matplotlib.backends.backend_pdf import PdfPages
 from markertrack.base.arrays import Floats
 from markertrack.formats.task import Task
 from markertrack.gait.model import Scheme
-from markertrack.report import charts, sheet
 from markertrack.report.findings import PERRY_STANCE_PCT, PERRY_STARTS_PCT, Findings, findings_of, known
-from markertrack.report.sheet import LEFT, MUTED, RIGHT, Sheet, leading, wrapped
+from markertrack.report.pdf import charts, sheet
+from markertrack.report.pdf.sheet import LEFT, MUTED, RIGHT, Sheet, leading, wrapped
 from markertrack.results.colors import EVENT_COLORS
 from markertrack.version import __version__
 
@@ -37,12 +37,12 @@ _ROW = 4.9
 _SMALL_PT = 7.0
 
 
-def write(task: Task, stage: Path) -> None:
+def write_report(task: Task, path: Path) -> None:
     findings = findings_of(task)
     facts = {"Title": f"Gait report: {task.name}", "Creator": f"MarkerTrack {__version__}"}
     with (
         matplotlib.style.context(["default", sheet.STYLE]),
-        PdfPages(stage / f"{task.name}.pdf", metadata=facts) as pdf,
+        PdfPages(path, metadata=facts) as pdf,
     ):
         for number, fill in enumerate((_first_page, _second_page), 1):
             page = Sheet()
