@@ -17,6 +17,7 @@ from markertrack.video.frame import Frame
 from markertrack.video.geometry import read_geometry
 from markertrack.video.index import FrameIndex, build_index, decode_index
 from markertrack.video.info import VideoInfo
+from markertrack.video.kept_index import index_key, keep_index, kept_index
 from markertrack.video.packets import KeyPacket
 
 # Tracking and the window open one file several times. They share its index, and so whatever one of them learns.
@@ -40,7 +41,7 @@ class FileReader:
         self._decoder: Decoder | None = None
         self._run: Pictures = iter(())
         self._last: Frame | None = None  # the frame that the run gave last
-        index = _indexes.get(self._identity) or build_index(path, progress)
+        index = _indexes.get(self._identity) or self._opened(path)
         self._adopt(index if index.path == path else replace(index, path=path))
 
     def close(self) -> None:
@@ -63,6 +64,20 @@ class FileReader:
         if not self._index.decoded:
             self.close()
             self._adopt(decode_index(self._index, self._progress))
+            self._keep(self._index)
+
+    def _opened(self, path: Path) -> FrameIndex:
+        key = index_key(path, self._identity[1])
+        index = kept_index(key, path) if key else None
+        if index is None:
+            index = build_index(path, self._progress)
+            self._keep(index)
+        return index
+
+    def _keep(self, index: FrameIndex) -> None:
+        key = index_key(index.path, self._identity[1])
+        if key and file_identity(index.path) == self._identity:  # it may still have been growing
+            keep_index(key, index)
 
     def _adopt(self, index: FrameIndex) -> None:
         self._index = index

@@ -1,0 +1,138 @@
+"""Things that are slow to work out from a video, kept between openings in the user's cache folder.
+
+They may be pictures of patients, so only that user can read them. An entry that is damaged, or cannot be read or
+written, is as good as absent: nothing here raises for that.
+"""
+
+import hashlib
+import os
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+import av
+
+from markertrack.version import __version__
+from markertrack.video.container import file_fingerprint, file_identity
+
+VARIABLE = "MARKERTRACK_CACHE"  # `off`, or a folder to use in place of the user's
+LIMIT_BYTES = 2 << 30
+_OFF = ("off", "0", "no", "false")
+_SUFFIX = ".kept"
+_CHECK_BYTES = hashlib.sha256().digest_size
+
+_enabled = True
+
+
+def set_enabled(enabled: bool) -> None:
+    """For this process. The variable can turn the cache off, whatever is set here."""
+    global _enabled
+    _enabled = enabled
+
+
+def is_enabled() -> bool:
+    return _enabled and os.environ.get(VARIABLE, "").strip().lower() not in _OFF
+
+
+def folder() -> Path:
+    chosen = os.environ.get(VARIABLE, "").strip()
+    if chosen and chosen.lower() not in _OFF:
+        return Path(chosen) / "videos"
+    import platformdirs
+
+    return platformdirs.user_cache_path("markertrack", appauthor=False) / "videos"
+
+
+def key_of(*files: Path) -> str:
+    """For these files' content, under any name, as this version of the program and its decoder read it.
+
+    The time of change is part of it, since a fingerprint reads only samples of a large file.
+    """
+    contents = (f"{file_fingerprint(file)}@{file_identity(file)[2]}" for file in files)
+    return " ".join((__version__, av.__version__, *contents))
+
+
+def load(key: str, name: str) -> bytes | None:
+    """What was stored, whole and unchanged, or None."""
+    if not is_enabled():
+        return None
+    path = _path(key, name)
+    try:
+        if not _is_ours(path.parent):
+            return None
+        with path.open("rb") as file:
+            check, data = file.read(_CHECK_BYTES), file.read()
+        if check != _check(path, data):
+            path.unlink()
+            return None
+        os.utime(path)  # the entries that were used longest ago go first
+    except OSError:
+        return None
+    return data
+
+
+def store(key: str, name: str, data: bytes) -> None:
+    if not is_enabled() or len(data) + _CHECK_BYTES > LIMIT_BYTES:
+        return
+    path = _path(key, name)
+    unfinished = path.with_stem(f"writing-{uuid.uuid4().hex}")
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not _is_ours(path.parent):
+            return
+        path.parent.chmod(0o700)
+        _shrink_to(LIMIT_BYTES - len(data) - _CHECK_BYTES)
+        with open(unfinished, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(_check(path, data))
+            file.write(data)
+        unfinished.replace(path)
+    except OSError:
+        with suppress(OSError):
+            unfinished.unlink()
+
+
+def size_bytes() -> int:
+    return sum(size for _, size, _ in _entries())
+
+
+def clear() -> int:
+    """Delete every entry, even while the cache is off. Gives the bytes freed."""
+    return _shrink_to(-1)
+
+
+def _path(key: str, name: str) -> Path:
+    return folder() / (hashlib.sha256(f"{key}\n{name}".encode()).hexdigest() + _SUFFIX)
+
+
+def _check(path: Path, data: bytes) -> bytes:
+    digest = hashlib.sha256(path.name.encode())
+    digest.update(data)
+    return digest.digest()
+
+
+def _is_ours(place: Path) -> bool:
+    """On Windows, the user's own folders are private already."""
+    return not hasattr(os, "getuid") or place.stat().st_uid == os.getuid()
+
+
+def _entries() -> list[tuple[int, int, Path]]:
+    """The time of last use, the size and the name of each, the oldest first."""
+    entries = []
+    with suppress(OSError):
+        for path in folder().glob(f"*{_SUFFIX}"):
+            with suppress(OSError):  # another process may have just deleted it
+                status = path.stat()
+                entries.append((status.st_mtime_ns, status.st_size, path))
+    return sorted(entries)
+
+
+def _shrink_to(most_bytes: int) -> int:
+    entries = _entries()
+    before = left = sum(size for _, size, _ in entries)
+    for _, size, path in entries:
+        if left <= most_bytes:
+            break
+        with suppress(OSError):
+            path.unlink()
+            left -= size
+    return before - left
