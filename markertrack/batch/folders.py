@@ -24,7 +24,7 @@ _LOCK_NAME = ".batch-lock"
 FORMAT = 1
 
 
-class _Owner(Struct, frozen=True):
+class Owner(Struct, frozen=True):
     path: str
     label: str
     fingerprint: str
@@ -36,7 +36,7 @@ class _Version(Struct):
 
 
 class _Register(_Version):
-    owners: dict[str, _Owner]
+    owners: dict[str, Owner]
 
 
 # From the surest sign that a subfolder is an entry's to the weakest: the same file, a moved one, a replaced one.
@@ -74,9 +74,9 @@ def sole_batch(folder: Path) -> Iterator[None]:
 
 def assign_folders(entries: Sequence[Entry], fingerprints: Sequence[str], folder: Path, reserved: str) -> list[str]:
     """The name of each entry's subfolder. An unreadable video has an empty fingerprint."""
-    owners = _read_register(folder / REGISTER_NAME)
+    owners = read_register(folder / REGISTER_NAME)
     wanted = [
-        _Owner(
+        Owner(
             _text(entry.video),
             _text(entry.label),
             content,
@@ -138,7 +138,7 @@ def _natural_name(entry: Entry) -> str:
     return safe_name("-".join([*([] if outside else path.parts[:-1]), path.stem]))
 
 
-def _has_left(owner: _Owner) -> bool:
+def _has_left(owner: Owner) -> bool:
     return bool(owner.fingerprint) and content_of(Path(owner.path)) != owner.fingerprint
 
 
@@ -152,7 +152,7 @@ def _text(path: Path | str) -> str:
     return os.fspath(path).encode(errors="backslashreplace").decode()
 
 
-def _read_register(path: Path) -> dict[str, _Owner]:
+def read_register(path: Path) -> dict[str, Owner]:
     """Without it, a subfolder is known by the trial in it."""
     with suppress(OSError, ValueError, msgspec.MsgspecError):
         data = path.read_bytes()
