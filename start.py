@@ -2,6 +2,8 @@
 
 python3 start.py demo      the demo, or any other `markertrack` command
 python3 start.py test      the tests; further arguments go to pytest
+python3 start.py consumers the exports, as OpenSim and Frictionless read them
+python3 start.py build     dist/MarkerTrack, a folder that needs no Python
 """
 
 from __future__ import annotations
@@ -22,17 +24,22 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
+EXTRAS = {"test": "test", "consumers": "consumers", "build": "standalone"}  # what each of our own tasks installs
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"MarkerTrack needs Python 3.11 or later. This is {sys.version.split()[0]}.")
-    testing = arguments[:1] == ["test"]
+    task = arguments[0] if arguments else ""
     has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY"))
-    if sys.platform == "linux" and (testing or has_display):
+    if sys.platform == "linux" and (task in EXTRAS or has_display):
         provide_qt_libraries()
-    make_environment("test" if testing else "all")
-    if testing:
+    make_environment(EXTRAS.get(task, "all"))
+    if task == "build":
+        return run_to_its_end([PYTHON, ROOT / ".ci" / "standalone" / "build.py"])
+    if task == "consumers":
+        return run_to_its_end([PYTHON, "-m", "pytest", "tests/consumers", *arguments[1:]], cwd=ROOT)
+    if task == "test":
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already run on every core
         return run_to_its_end([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT)
     return run_to_its_end([PROGRAMS / "markertrack", *arguments])

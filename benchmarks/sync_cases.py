@@ -10,7 +10,7 @@ import numpy as np
 from markertrack import gait
 from markertrack.base.siblings import sync
 from markertrack.base.tracks import Tracks
-from markertrack.formats.tracks import read_tracks
+from markertrack.formats.tracks import read_points
 from markertrack.sensors.signals import reference_from
 from markertrack.synthetic import make_walk, write_shoe_log
 
@@ -76,7 +76,7 @@ def reference_case(folder: Path) -> Case:
     """A filmed walk is taken from its true markers, with a tracker's noise added."""
     facts = json.loads((folder / "case.json").read_text(encoding="utf-8"))
     filmed = not (folder / "tracks.csv").exists()
-    tracks, _ = read_tracks(folder / ("true_markers.csv" if filmed else "tracks.csv"), {}, None)
+    (tracks,) = read_points(folder / ("true_markers.csv" if filmed else "tracks.csv")).legs.values()
     clock = sync.Clock(facts["shoe_clock"]["seconds_at_first_frame"], facts["shoe_clock"]["drift_ppm"])
     return Case(
         facts["walk"], facts["side"], with_noise(tracks, 0.3 * filmed), sync.read_log(folder / "shoe.csv"), clock

@@ -44,6 +44,8 @@ def start(
         raise typer.Exit
     if context.invoked_subcommand is None:
         window.open_window()
+    elif context.invoked_subcommand not in ("open", "demo"):  # Qt's loop would not notice it
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that half-written files go
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -51,8 +53,6 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page cannot show every file name
-    # As an exception, so that half-written files are cleared away.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         cli(arguments, prog_name="markertrack")
     except InputError as error:

@@ -103,6 +103,7 @@ class Worker:
                     [sys.executable, "-P", "-c", _START, str(root), str(self._threads)],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
+                    stderr=None if sys.__stderr__ else subprocess.DEVNULL,  # the window may have no console
                     env=os.environ | dict.fromkeys(_THREAD_LIMITS, str(self._threads)),
                 )
             return self._process

@@ -46,7 +46,8 @@ def test_each_scheme_is_a_tier_and_the_video_is_linked(command, trial_folder, de
     add_span(file, "overlapping", 3, 5, excluded=False)
     command("export", trial_folder, "-o", out, "--format", "eaf")
     eaf = Elan.Eaf(out / "trial.eaf")
-    for name in gait.BUILT_IN_SCHEMES:
+    assert "running" not in eaf.get_tier_names()
+    for name in ("shoe", "stance-swing", "perry", "pressure"):
         phases = gait.phases(file.document.labelling, gait.load_scheme(name))
         wanted = [(round(1000 * phase.start_s), round(1000 * phase.end_s), phase.name) for phase in phases]
         assert eaf.get_annotation_data_for_tier(name) == [row for row in wanted if row[1] > row[0]]

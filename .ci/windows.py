@@ -1,0 +1,68 @@
+"""Run Windows' Python under Wine, in this checkout. It needs Debian's wine64 and micromamba.
+
+python .ci/windows.py                              the tests
+python .ci/windows.py -m pytest tests/base         any other arguments go to that Python
+python .ci/windows.py .ci/standalone/build.py      the stand-alone folder for Windows
+"""
+
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+HOME = Path(os.environ.get("MARKERTRACK_WINE", ROOT / "build" / "wine"))
+PYTHON = HOME / "python"
+# Later ones call parts of Windows that Wine 8 lacks.
+FOR_WINE = ("typer==0.16.*", "click<8.2", "PySide6-Essentials==6.8.*")
+# pip reads a dependency's conditions for the system that it runs on, so it would leave these out.
+ON_WINDOWS_ONLY = ("colorama", "pefile", "pywin32-ctypes", "tzdata")
+
+
+def requirements() -> list[str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = (needs for name, needs in project["optional-dependencies"].items() if name not in ("dev", "consumers"))
+    needs = {*project["dependencies"], *(need for own in extras for need in own if not need.startswith("markertrack"))}
+    return sorted({*needs, *FOR_WINE, *ON_WINDOWS_ONLY})
+
+
+def install() -> None:
+    stamp, wanted = HOME / "installed", "\n".join(requirements())
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    if not (PYTHON / "python.exe").exists():
+        create = ["micromamba", "create", "--yes", "--quiet", "--platform", "win-64", "--channel", "conda-forge"]
+        subprocess.run([*create, "--prefix", PYTHON, "python=3.11"], check=True)
+    wheels = ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary=:all:", "--upgrade", "--no-compile"]
+    target = ["--target", PYTHON / "Lib" / "site-packages"]
+    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", *wheels, *target, *requirements()], check=True)
+    stamp.write_text(wanted)
+
+
+def as_windows_path(path: Path) -> str:
+    return "Z:" + str(path).replace("/", "\\")
+
+
+def run(arguments: list[str]) -> int:
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
+        "WINEPREFIX": str(HOME / "prefix"),
+        "WINEDEBUG": "-all",
+        "WINEDLLOVERRIDES": "ucrtbase=n,b",
+        "WINEPATH": ";".join(map(as_windows_path, (PYTHON, PYTHON / "Library" / "bin"))),
+        "QT_QPA_PLATFORM": "offscreen",  # Qt's own Windows plug-in does not start under Wine 8
+        "OPENBLAS_NUM_THREADS": "1",
+        "PYTHONUNBUFFERED": "1",
+    }
+    (PYTHON / "Lib" / "site-packages" / "markertrack.pth").write_text(as_windows_path(ROOT))
+    # Through pipes, since Python cannot use the console or the files that Wine hands on.
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(["wine", PYTHON / "python.exe", *arguments], cwd=ROOT, env=environment, **streams) as python:
+        for line in python.stdout:
+            print(line.decode(errors="replace").rstrip(), flush=True)
+    return python.returncode
+
+
+if __name__ == "__main__":
+    install()
+    sys.exit(run(sys.argv[1:] or ["-m", "pytest", "-p", "no:cacheprovider"]))
