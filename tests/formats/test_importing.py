@@ -9,8 +9,8 @@ import pytest
 
 from markertrack.base.tracks import MARKERS, Status
 from markertrack.errors import InputError
-from markertrack.formats.events import read_events
-from markertrack.formats.tracks import read_tracks
+from markertrack.formats.events import read_events_by_leg
+from markertrack.formats.tracks import read_points
 from markertrack.gait import load_scheme
 
 
@@ -66,7 +66,9 @@ def test_one_of_several_deeplabcut_individuals_is_chosen_by_name(true_table, tmp
     }
     table = pd.DataFrame(columns).rename_axis(columns=["scorer", "individuals", "bodyparts", "coords"])
     table.to_csv(tmp_path / "dlc.csv")
-    tracks, _ = read_tracks(tmp_path / "dlc.csv", {f"two/{marker}": marker for marker in MARKERS}, 30.0)
+    tracks = read_points(tmp_path / "dlc.csv", rename={f"two/{marker}": marker for marker in MARKERS}, fps=30).legs[
+        None
+    ]
     assert tracks.xy_of("toe")[:, 0] == pytest.approx(true_table.toe_x + 100)
 
 
@@ -95,7 +97,7 @@ HEADER = "time_s,hip_x,hip_y,knee_x,knee_y,ankle_x,ankle_y\n"
 
 def test_empty_and_zero_points_are_missing(tmp_path):
     (tmp_path / "t.csv").write_text(HEADER + "0,1,1,1,2,1,3\n\n0.02,0,0,NaN,2,,\n")
-    tracks, _ = read_tracks(tmp_path / "t.csv", {}, None)
+    tracks = read_points(tmp_path / "t.csv").legs[None]
     assert tracks.status.tolist() == [[Status.SEEN] * 3, [Status.MISSING] * 3]
     assert np.isnan(tracks.xy_px[1]).all()
 
@@ -113,7 +115,7 @@ def test_empty_and_zero_points_are_missing(tmp_path):
 def test_a_faulty_table_is_refused_at_its_row(tmp_path, rows, cause):
     (tmp_path / "t.csv").write_text(HEADER + rows)
     with pytest.raises(InputError, match=cause):
-        read_tracks(tmp_path / "t.csv", {}, None)
+        read_points(tmp_path / "t.csv")
 
 
 def write_events(path, walk, shift_s=0.0):
@@ -126,11 +128,52 @@ def write_events(path, walk, shift_s=0.0):
 
 def test_imported_events_stand_in_for_the_proposed_ones(command, demo_inputs, demo_walk, tmp_path):
     arguments = [demo_inputs / "tracks.csv", "--events", write_events(tmp_path / "plate.csv", demo_walk)]
-    assert "--side" in command("run", *arguments, "-o", tmp_path / "out").err
     frames, events = run(command, tmp_path / "out", *arguments, "--side", "right")
-    assert events.time_s.tolist() == pytest.approx([event.time_s for event in demo_walk.events], abs=1e-6)
+    own = events[events.event.isin(["initial_contact", "toe_off"])]
+    assert own.time_s.tolist() == pytest.approx([event.time_s for event in demo_walk.events], abs=1e-6)
     assert set(events.source) == {"imported"}
     assert frames.knee_deg.notna().all()
+
+
+def events_in(path, text):
+    path.write_text(text)
+    by_leg, notes = read_events_by_leg(path, load_scheme("shoe"))
+    return {leg: [event[:2] for event in events] for leg, events in by_leg.items()}, dict(notes)
+
+
+BOTH_LEGS = {"left": [("initial_contact", 1.0)], "right": [("toe_off", 1.1)]}
+
+
+@pytest.mark.parametrize("column", ["leg", "Foot", "Limb", "context", "L/R", "Pied"])
+def test_the_side_is_found_whatever_its_column_is_called(tmp_path, column):
+    assert events_in(tmp_path / "e.csv", f"event,{column},time\nHS,L,1\nTO,Right,1.1\n") == (BOTH_LEGS, {})
+
+
+def test_the_side_may_be_in_the_events_name_and_no_column_is_passed_over_unsaid(tmp_path):
+    found, notes = events_in(tmp_path / "e.csv", "event,time,plate\nLHS,1,1\nRight Foot Off,1.1,2\n")
+    assert found == BOTH_LEGS
+    assert "plate" in notes["columns_unused"]
+
+
+def test_the_events_section_of_a_vicon_export_is_read(tmp_path):
+    rows = "A,Left,Foot Strike,1,\nA,General,Beep,1.05,\nA,Right,Foot Off,1.1,\n"
+    text = f"Events\n100\nSubject,Context,Name,Time (s),Description\n{rows}\nDevices\n1000\nFrame,Sub Frame,Fz\n1,0,3\n"
+    found, notes = events_in(tmp_path / "e.csv", text)
+    assert found == BOTH_LEGS
+    assert ("Beep" in notes["events_unused"], "Devices" in notes["sections_unused"]) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("event,foot,time\nHS,1,1\nTO,2,1.1\n", "'1' is not a side"),
+        ("event,side,time\nLHS,right,1\n", "not a side of that event"),
+        ("event,trial,time\nHS,1,1\nHS,2,1.1\n", "2 trials"),
+    ],
+)
+def test_events_that_would_be_merged_are_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        events_in(tmp_path / "e.csv", text)
 
 
 @pytest.mark.parametrize(("shift_s", "offset"), [(12.0, []), (0.0, ["--sensor-offset", 12])], ids=["log", "own"])
@@ -153,9 +196,9 @@ def test_mangled_tables_are_read_or_refused_but_never_crash(demo_inputs, demo_wa
     rng, path, scheme = random.Random(0), tmp_path / "mangled.csv", load_scheme("shoe")
     pieces = [b",", b";", b"\n", b'"', b"\0", b"\xff", b"1e999", b"-", b"coords", b"_x", b"hip", b"time", b""]
     readers = {
-        (demo_inputs / "tracks.csv").read_bytes()[:600]: lambda: read_tracks(path, {}, 30.0)[0].time_s,
+        (demo_inputs / "tracks.csv").read_bytes()[:600]: lambda: read_points(path, fps=30).legs[None].time_s,
         write_events(path, demo_walk).read_bytes()[:300]: lambda: [
-            e.time_s for e in read_events(path, "right", scheme)[0]
+            e.time_s for e in read_events_by_leg(path, scheme)[0].get("right", ())
         ],
     }
     for sample, read in readers.items():

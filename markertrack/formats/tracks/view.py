@@ -24,7 +24,7 @@ def each(legs: Legs, change: Callable[[Floats], Floats]) -> Legs:
 
 def in_true_proportions(legs: Legs, unit: str, frame_size: tuple[int, int] | None, findings: Findings) -> Legs:
     """With no third axis unless it was measured, and in pixels if they were shares of the picture."""
-    legs = _without_idle_axis(legs)
+    legs = _without_idle_axis(legs, findings)
     joints = np.concatenate([leg[part] for leg in legs.values() for part in ("hip", "knee", "ankle")])
     hips = np.concatenate([leg["hip"] for leg in legs.values()])
     up, size = measures.upwards(legs), measures.leg_length(each(legs, lambda point: point[:, :2]))
@@ -58,7 +58,7 @@ def side_view(time_s: Floats, legs: Legs, unit: str, findings: Findings, *, keep
         legs = _projected(time_s, legs, findings)
     elif measures.upwards(legs)[1] > 0:
         legs = each(legs, lambda point: point * (1, -1))
-        findings.guesses["up"] = "+y"
+        findings.guesses["up"] = "+" + findings.guesses.get("axes", "xy")[1]
         if metres is None or keep:
             name = findings.path.name
             findings.warn(
@@ -78,7 +78,7 @@ def _unit_name(unit: str) -> str:
     return name if name in _METRES else next((own for start, own in _SPELLINGS.items() if name.startswith(start)), "")
 
 
-def _without_idle_axis(legs: Legs) -> Legs:
+def _without_idle_axis(legs: Legs, findings: Findings) -> Legs:
     """Tools that work from one camera fill the third axis with a constant."""
     points = [point for leg in legs.values() for point in leg.values()]
     if any(point.shape[1] == 2 for point in points):
@@ -90,6 +90,7 @@ def _without_idle_axis(legs: Legs) -> Legs:
         return legs
     kept = [axis for axis in range(3) if axis != 2 - np.argmin(spread[::-1])]
     kept.sort(key=lambda axis: abs(measures.upwards(legs)[axis]))
+    findings.guesses["axes"] = "".join("xyz"[axis] for axis in kept)
     return each(legs, lambda point: point[:, kept])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from markertrack.base.tracks import MARKERS, REQUIRED_MARKERS, Side
+from markertrack.base.tracks import MARKERS, OPPOSITE, REQUIRED_MARKERS, Side
 from markertrack.errors import InputError
 from markertrack.formats.table import plain_name
 from markertrack.formats.tracks.measures import known
@@ -38,13 +38,17 @@ def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choic
         named = _without_names(saved, findings) or named
     offered: dict[str, dict[tuple[Side | None, str], list[tuple[int, int]]]] = {}
     for at, meaning in enumerate(named):
-        if meaning and at not in given.values():
+        if meaning and (at not in given.values() or meaning.part not in MARKERS):
             offered.setdefault(meaning.owner, {}).setdefault(meaning[1:3], []).append((meaning.rank, at))
     # A point that the user names also says whose legs are meant.
     owners = {meaning.owner for at in given.values() if (meaning := named[at])} & offered.keys()
     people: dict[str, Person] = {}
     for owner in sorted(owners) or offered or [""]:
         parts = {role: at for role, own in offered.get(owner, {}).items() if (at := _best(saved, own)) is not None}
+        for side in OPPOSITE:
+            hip, asis = parts.get((side, "hip")), parts.get((side, "asis"))
+            if hip is not None and asis is not None and _best(saved, [(0, hip), (1, asis)]) != hip:
+                del parts[side, "hip"]
         people[owner] = _legs(parts, given, saved.names, named)
     whole = {owner: legs for owner, own in people.items() if (legs := {s: p for s, p in own.items() if not _lacks(p)})}
     if not whole:
@@ -53,7 +57,16 @@ def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choic
             f"{saved.path} has no {' or '.join(absent)}. Its points are: {_listing(saved)}. "
             f"Name ours with ⟦rename=THEIRS={absent[0]}⟧. If it is a sensor log, give it with ⟦sensors⟧."
         )
-    return Choice({"": whole[""]} if "" in whole else whole)
+    whole = {"": whole[""]} if "" in whole else whole
+    if len(whole) == 1:
+        for side, places in people[next(iter(whole))].items():
+            if absent := _lacks(places):
+                findings.warn(
+                    "leg_incomplete",
+                    f"The {side} leg of {saved.path.name} is left out, since it has no {' or '.join(absent)}. "
+                    f"Name that with ⟦rename=THEIRS={side}_{absent[0]}⟧.",
+                )
+    return Choice(whole)
 
 
 def _without_names(saved: Saved, findings: Findings) -> list[Meaning | None]:

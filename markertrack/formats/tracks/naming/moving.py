@@ -11,7 +11,10 @@ MAX_POINTS = 16  # more are a whole body, where too many chains look like a leg
 _MOST_FRAMES = 3000
 _THIGH_PER_SHANK = (0.7, 1.45)
 _MOST_STRETCH = 0.15  # of a bone's length
+_WORST_MISFIT = 0.18
 _LEAST_BEND_DEG = 20.0
+_LEAST_THIGH_SWING_DEG = 8.0  # from its usual direction
+_FOOT_SHANKS = 0.4
 
 
 def by_movement(points: list[Floats]) -> dict[str, int]:
@@ -26,16 +29,18 @@ def by_movement(points: list[Floats]) -> dict[str, int]:
     order = np.argsort(-heights)
     cloud, heights = cloud[order], heights[order]
     chains = {
-        chain: stretch
+        chain: misfit
         for chain in combinations(range(len(cloud)), 3)
-        if (stretch := _stretch_as_leg(cloud, heights, *chain)) < _MOST_STRETCH
+        if (misfit := _misfit_as_leg(cloud, heights, *chain)) < _WORST_MISFIT
     }
     if not chains:
         return {}
-    # The pelvis above the hip and the foot below the ankle make longer chains with the same knee.
-    knee = min(chains, key=chains.__getitem__)[1]
-    hip = max(chain[0] for chain in chains if chain[1] == knee)
-    ankle = min(chain[2] for chain in chains if chain[:2] == (hip, knee))
+    # The pelvis above the hip and the foot beyond the ankle make longer chains with the same knee.
+    _, knee, end = min(chains, key=chains.__getitem__)
+    reach = [_bone(cloud[knee], point)[0] for point in cloud]
+    hip = min((chain[0] for chain in chains if chain[1] == knee), key=reach.__getitem__)
+    foot = [at for at in range(knee + 1, len(cloud)) if _bone(cloud[end], cloud[at])[0] < _FOOT_SHANKS * reach[end]]
+    ankle = min((at for at in (end, *foot) if reach[at] > 0.75 * reach[end]), key=reach.__getitem__)
     parts = {"hip": hip, "knee": knee, "ankle": ankle} | _ends(cloud, heights, hip, knee, ankle)
     return {part: places[order[at]] for part, at in parts.items()}
 
@@ -43,12 +48,12 @@ def by_movement(points: list[Floats]) -> dict[str, int]:
 def _heights(cloud: Floats) -> Floats | None:
     """Along the axis on which the points are spread most. The end whose speed varies more is the foot."""
     usual = np.array([middle_point(point - cloud[np.argmax(known(cloud).sum(axis=1))]) for point in cloud])
-    speeds = np.diff(cloud, axis=1)
-    unrest = np.array([middle(lengths(speed - middle_point(speed)) ** 2) for speed in speeds])
-    if not (np.isfinite(usual).all() and np.isfinite(unrest).all()):
+    speeds = [speed[known(speed)] for speed in np.diff(cloud, axis=1)]
+    if not (np.isfinite(usual).all() and all(map(len, speeds))):
         return None
+    unrest = np.array([np.percentile(lengths(speed - speed.mean(axis=0)), 80) for speed in speeds])
     heights = usual[:, np.argmax(np.ptp(usual, axis=0))]
-    return heights if ((heights - heights.mean()) * np.sqrt(unrest)).sum() < 0 else -heights
+    return heights if ((heights - heights.mean()) * unrest).sum() < 0 else -heights
 
 
 def _bone(upper: Floats, lower: Floats) -> tuple[float, float]:
@@ -60,20 +65,33 @@ def _bone(upper: Floats, lower: Floats) -> tuple[float, float]:
     return length, float(np.ptp(np.nanpercentile(spans, [10, 90]))) / 2 / length
 
 
-def _stretch_as_leg(cloud: Floats, heights: Floats, hip: int, knee: int, ankle: int) -> float:
+def _misfit_as_leg(cloud: Floats, heights: Floats, hip: int, knee: int, ankle: int) -> float:
     (thigh, thigh_stretch), (shank, shank_stretch) = _bone(cloud[hip], cloud[knee]), _bone(cloud[knee], cloud[ankle])
     if not _THIGH_PER_SHANK[0] < thigh / shank < _THIGH_PER_SHANK[1]:
         return np.inf
-    upright = heights[hip] - heights[ankle] > 0.7 * (thigh + shank) and heights[ankle] - heights[-1] < 0.4 * shank
-    cosines = (unit_vectors(cloud[knee] - cloud[hip]) * unit_vectors(cloud[ankle] - cloud[knee])).sum(axis=1)
-    if not upright or np.isfinite(cosines).sum() < 10:
+    upright = heights[hip] - heights[ankle] > 0.6 * (thigh + shank) and heights[ankle] - heights[-1] < 0.4 * shank
+    if not upright or not _hinges(cloud[hip], cloud[knee], cloud[ankle]):
         return np.inf
-    straightest, most_bent = np.nanpercentile(np.degrees(np.arccos(cosines.clip(-1, 1))), [5, 95])
-    hinges = straightest < 45 and most_bent - straightest > _LEAST_BEND_DEG
+    # A trunk is as long as a thigh, but does not swing.
+    leaning = unit_vectors(cloud[knee] - cloud[hip])
+    if np.nanpercentile(lengths(leaning - middle_point(leaning)), 95) < np.radians(_LEAST_THIGH_SWING_DEG):
+        return np.inf
+    # With the knee half way down it, a whole leg could pass for a shank under the trunk.
+    halfway = np.flatnonzero(np.abs(heights - (heights[knee] + heights[ankle]) / 2) < 0.15 * shank)
+    if any(_hinges(cloud[knee], cloud[at], cloud[ankle]) for at in halfway):
+        return np.inf
     # A hip swings the thigh both ways, and a knee bends the shank one way only.
     ahead = _ahead(cloud[hip], cloud[knee], cloud[ankle])
     one_way = np.nanpercentile(ahead, 5) > -0.5 * np.nanpercentile(ahead, 95)
-    return (thigh_stretch + shank_stretch) / 2 if hinges and one_way else np.inf
+    return (thigh_stretch + shank_stretch) / 2 + abs(np.log(thigh / shank)) / 6 if one_way else np.inf
+
+
+def _hinges(upper: Floats, joint: Floats, lower: Floats) -> bool:
+    cosines = (unit_vectors(joint - upper) * unit_vectors(lower - joint)).sum(axis=1)
+    if np.isfinite(cosines).sum() < 10:
+        return False
+    straightest, most_bent = np.nanpercentile(np.degrees(np.arccos(cosines.clip(-1, 1))), [5, 95])
+    return bool(straightest < 45 and most_bent - straightest > _LEAST_BEND_DEG)
 
 
 def _ahead(hip: Floats, knee: Floats, ankle: Floats, point: Floats | None = None) -> Floats:
@@ -101,7 +119,12 @@ def _ends(cloud: Floats, heights: Floats, hip: int, knee: int, ankle: int) -> di
         length, stretch = _bone(point, cloud[hip if at < hip else ankle])
         if at < hip and stretch < _MOST_STRETCH and 0.9 * shank < heights[at] - heights[hip] < 1.6 * shank:
             ends["shoulder"] = at
-        elif heights[at] < heights[ankle] + 0.1 * shank and length < 0.7 * shank and length * stretch < 0.1 * shank:
+        elif (
+            at != ankle
+            and heights[at] < heights[ankle] + 0.2 * shank
+            and length < 0.7 * shank
+            and length * stretch < 0.1 * shank
+        ):
             ahead[at] = np.nan_to_num(middle(_ahead(cloud[hip], cloud[knee], cloud[ankle], point))) / shank
     if ahead and ahead[toe := max(ahead, key=ahead.__getitem__)] > 0.12:
         ends["toe"] = toe

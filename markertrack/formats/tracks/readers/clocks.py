@@ -19,6 +19,7 @@ _TIME = re.compile(
 FRAME = re.compile(
     r"(?:frames?|image|img|slice|fotograma|quadro)_?(?:n|no|nr|num|number|id|idx|index|count)?|time_frames"
 )
+_CALENDAR_S = 1e9  # a time beyond this is counted from 1970
 _SECONDS = {"s": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6}
 
 
@@ -37,42 +38,47 @@ def of_table(table: Table, fps: float | None, *, repeats: bool) -> tuple[Clock, 
     """With `repeats`, a frame may have several rows, in any order."""
     names = [plain_name(name) for name in table.names]
     timed = [at for at, name in enumerate(names) if name and _TIME.fullmatch(name)]
-    frame_column = next((at for at, name in enumerate(names) if FRAME.fullmatch(name)), None)
+    counter = next((at for at, name in enumerate(names) if FRAME.fullmatch(name)), None)
     ours = table.find(*_OUR_TIMES)
-    notes: list[Notice] = []
-    # A script's own column of times is often when it worked on the frame, so a rate that is given comes first.
-    column = (
-        ours
-        if ours is not None
-        else timed[0]
-        if timed and (fps is None or (repeats and frame_column is None))
-        else None
-    )
-    if column is None and timed:
-        unused = ", ".join(table.names[at] for at in timed)
-        notes.append(Notice("times_unused", f"The times of {table.path.name} follow ⟦capture_fps⟧, and not {unused}."))
-    if column is None:
-        frames = np.arange(len(table.rows)) if frame_column is None else _frames(table, frame_column)
-        _in_order(table, frames, repeats)
-        return Clock(None, frames), notes
-    try:
-        values = table.numbers(column, required=True)
-        _in_order(table, values, repeats)
-    except InputError as error:
-        if ours is None:
-            raise InputError(f"{error} Or give the frame rate with ⟦capture_fps⟧.") from error
-        if fps is None or frame_column is None:
-            raise
-        return of_table(table.without(column), fps, repeats=repeats)[0], [
-            Notice("times_unused", f"The times in {table.path.name} are unusable, so its frames follow ⟦capture_fps⟧.")
-        ]
-    if unit := (_TIME.fullmatch(names[column]) or {"unit": ""})["unit"]:
-        clock = Clock(values * _SECONDS[unit[0]], None)
+    if timed:
+        try:
+            clock, notes = _of_times(table, timed[0] if ours is None else ours, counter, repeats)
+        except InputError as error:
+            if ours is not None and (fps is None or counter is None):
+                raise
+            if fps is None:
+                raise InputError(f"{error} Or give the frame rate with ⟦capture_fps⟧.") from error
+        else:
+            if ours is not None or fps is None or (repeats and counter is None) or _on_frames(clock):
+                return clock, notes
+    frames = np.arange(len(table.rows)) if counter is None else _frames(table, counter)
+    _in_order(table, frames, repeats)
+    unused = ", ".join(table.names[at][:40] for at in timed[:4])
+    note = Notice("times_unused", f"The times of {table.path.name} follow the frame rate, and not its {unused}.")
+    return Clock(None, frames), [note] if timed else []
+
+
+def _of_times(table: Table, column: int, counter: int | None, repeats: bool) -> tuple[Clock, list[Notice]]:
+    values = table.numbers(column, required=True)
+    _in_order(table, values, repeats)
+    match = _TIME.fullmatch(plain_name(table.names[column]))
+    if match and match["unit"]:
+        clock, notes = Clock(values * _SECONDS[match["unit"][0]], None), list[Notice]()
     else:
         clock, notes = of_unitless(values, table.path)
-    if frame_column is not None and clock.frames is None and all(table.texts(frame_column)):
-        clock = clock._replace(frames=_frames(table, frame_column))
+    if clock.time_s is not None and clock.time_s[0] > _CALENDAR_S:
+        clock = Clock(clock.time_s - clock.time_s.min(), None)
+    if counter is not None and clock.frames is None and all(text.isdecimal() for text in table.texts(counter)):
+        clock = clock._replace(frames=_frames(table, counter))
     return clock, notes
+
+
+def _on_frames(clock: Clock) -> bool:
+    """A script's times may be those at which it worked on each frame, which say nothing of the walk."""
+    if clock.time_s is None or len(steps := np.diff(np.unique(clock.time_s))) < 2:
+        return False
+    steps /= np.median(steps)
+    return bool((np.abs(steps - steps.round().clip(1)) < 0.15).mean() > 0.95)
 
 
 def _frames(table: Table, column: int) -> Ints:

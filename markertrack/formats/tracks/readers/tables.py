@@ -48,7 +48,20 @@ def _wide(table: Table, header: headers.Header, fps: float | None) -> Saved:
     clock, notes = clocks.of_table(table, fps, repeats=crowd)
     if header.title == headers.STACKED and clock.time_s is not None and not crowd:
         clock = clock._replace(time_s=columns.evened(clock.time_s, 0.001))
-    return columns.saved_from(table, header.title, header.points, clock, header.unit, notes, crowd=crowd)
+    points = _with_sides(table, header.points)
+    return columns.saved_from(table, header.title, points, clock, header.unit, notes, crowd=crowd)
+
+
+def _with_sides(table: Table, points: list[columns.Point]) -> list[columns.Point]:
+    """Our table of two legs has `hip` and `other_hip`, and their sides in columns of their own."""
+    sides = [set(table.texts(table.find(name))) - {""} for name in ("side", "other_side")]
+    if sides not in ([{"left"}, {"right"}], [{"right"}, {"left"}]) or not any("other_" in own.name for own in points):
+        return points
+    main, other = (side.pop() for side in sides)
+    return [
+        point._replace(name=f"{other if point.name.startswith('other_') else main}_{point.name.removeprefix('other_')}")
+        for point in points
+    ]
 
 
 def _long(table: Table, point: columns.Point, unit: str, fps: float | None) -> Saved:

@@ -17,7 +17,7 @@ _SHORTEST_FREEZE_S = 0.1
 # From a leg length a second, no point stops dead in the first of these, nor a hip in the second, over which a tool's
 # filter spreads the stop.
 _ABRUPT_S, _SMOOTHED_S = 0.1, 0.35
-_LONGEST_BONE = 1.45  # of its usual length
+_BONE_SHARES = (0.45, 1.45)  # of its usual length
 _LONGEST_FOOT = 0.55
 
 
@@ -51,7 +51,7 @@ def frozen(time_s: Floats, leg: Leg, leg_length: float) -> dict[str, Bools]:
 
 
 def strayed(time_s: Floats, leg: Leg, leg_length: float) -> dict[str, Bools]:
-    """Points that jump away and back, and those that end a bone which is far too long."""
+    """Points that jump away and back, and those that end a bone which is far too long or short."""
     jumps = {part: _jumps(time_s, point / leg_length) for part, point in leg.items()}
     found = {part: _trips(time_s, known(leg[part]), jump) for part, jump in jumps.items()}
     # Where the foot is the other leg's, so is a knee that moved with it, though by less.
@@ -64,7 +64,8 @@ def strayed(time_s: Floats, leg: Leg, leg_length: float) -> dict[str, Bools]:
         bone = np.where(found[upper] | found[lower], np.nan, lengths(leg[upper] - leg[lower]))
         if (there := np.isfinite(bone)).any():
             reach = int(np.clip(1 / np.median(np.diff(time_s)), 2, 100))
-            found[lower][there] |= bone[there] > _LONGEST_BONE * _running_median(bone[there], reach)
+            usual = _running_median(bone[there], reach)
+            found[lower][there] |= (bone[there] < _BONE_SHARES[0] * usual) | (bone[there] > _BONE_SHARES[1] * usual)
     return {part: mask & known(leg[part]) for part, mask in found.items()}
 
 
