@@ -4,12 +4,30 @@ from dataclasses import replace
 
 import numpy as np
 
+from markertrack.base.tracks import MARKERS, Tracks
 from markertrack.camera import plane_from
 
 # Metres towards the camera from the leg's plane, and how much that differs between people. These are estimates.
 DEPTH_M = {"shoulder": 0.05, "hip": 0.04, "knee": 0.0, "ankle": -0.03, "heel": -0.05, "toe": 0.0}
 DEPTH_SD_M, SWAY_M = 0.02, 0.02
 LEG_M, FOCAL_PX, CENTRE_PX = 0.85, 1200.0, (960.0, 540.0)
+
+
+def read_table(path):
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    markers = tuple(marker for marker in MARKERS if f"{marker}_x" in table.dtype.names)
+    xy_px = np.array([[table[f"{marker}_x"], table[f"{marker}_y"]] for marker in markers]).transpose(2, 0, 1)
+    return Tracks(table["time_s"], markers, xy_px, np.isfinite(xy_px[..., 0]).astype(np.uint8))
+
+
+def knee_deg(tracks):
+    hip, knee, ankle = (tracks.xy_of(marker) @ [1, 1j] for marker in ("hip", "knee", "ankle"))
+    bend_deg = np.angle((ankle - knee) / (knee - hip), deg=True)
+    return bend_deg * np.sign(np.nanmean(bend_deg))
+
+
+def true_knee_deg(folder):
+    return np.genfromtxt(folder / "true_angles.csv", delimiter=",", names=True)["knee_deg"]
 
 
 def in_metres(tracks):
@@ -27,7 +45,7 @@ def on_a_treadmill(tracks):
     return replace(tracks, xy_px=tracks.xy_px - tracks.time_s[:, None, None] * [speed, 0])
 
 
-def viewed(tracks, yaw_deg=0.0, pitch_deg=0.0, distance_m=3.0, *, fisheye=False, noise_px=0.3, seed=0):
+def viewed(tracks, yaw_deg=0.0, pitch_deg=0.0, distance_m=3.0, *, fisheye=False, flat=False, noise_px=0.3, seed=0):
     """The tracks that a camera aimed at the walk sees, and its right plane. A positive pitch looks down."""
     rng = np.random.default_rng(seed)
     yaw, pitch = np.radians([yaw_deg, pitch_deg])
@@ -47,8 +65,8 @@ def viewed(tracks, yaw_deg=0.0, pitch_deg=0.0, distance_m=3.0, *, fisheye=False,
     # The body sways towards the standing leg, and the swinging foot passes further in or out.
     reach = np.nan_to_num(np.gradient(tracks.xy_of("ankle")[:, 0] - tracks.xy_of("hip")[:, 0]))
     sway = np.convolve(reach, np.hanning(15), "same")
-    depth_m = depth_m + (sway / np.abs(sway).max())[:, None] * rng.normal(0, SWAY_M / 2, len(tracks.markers))
-    xy_px = seen(xy_m, depth_m) + rng.normal(0, noise_px, xy_m.shape)
+    depth_m = depth_m + (sway / (np.abs(sway).max() + 1e-9))[:, None] * rng.normal(0, SWAY_M / 2, len(tracks.markers))
+    xy_px = seen(xy_m, depth_m * (not flat)) + rng.normal(0, noise_px, xy_m.shape)
     corners_px = seen(np.array([[-0.5, 0.0], [0.5, 0.0], [0.5, 0.8], [-0.5, 0.8]]), np.zeros(4))
     return replace(tracks, xy_px=xy_px), plane_from([*corners_px.ravel(), 1.0, 0.8])
 

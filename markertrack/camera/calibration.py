@@ -1,6 +1,7 @@
 """Measuring a lens from a filmed chessboard."""
 
-from typing import Any, Literal, NamedTuple
+from contextlib import suppress
+from typing import Literal, NamedTuple
 
 import cv2
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from markertrack.base.arrays import Floats
 from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress, no_progress
-from markertrack.camera.lens import Lens, undistorted
+from markertrack.camera.lens import Lens, distorted, undistorted
 from markertrack.errors import InputError
 from markertrack.video import Frame, VideoInfo, VideoReader
 
@@ -20,6 +21,7 @@ _FEWEST_VIEWS, _FEWEST_CORNERS = 5, 15
 _NEW_VIEW = 0.015  # of the picture's width, by which the board must have moved
 _WORTH_MORE_TERMS = 0.9  # a richer model must cut the error to this, since it strays further where no board was
 _POOR_FIT, _USELESS_FIT = 0.0008, 0.003  # of the picture's longer side
+_NO_FIT_PX = 100.0
 _ADVICE = "Film a flat chessboard of at least 7 by 5 squares, with a white border, moving and tilting it slowly."
 
 
@@ -114,40 +116,52 @@ def _pinhole(views: list[_View], size: tuple[int, int], all_terms: bool) -> _Fit
     boards, seen = ([each.astype(np.float32) for each in part] for part in zip(*views, strict=True))
     flags = 0 if all_terms else cv2.CALIB_FIX_K3
     try:
-        _, *found = cv2.calibrateCamera(boards, seen, size, np.eye(3), np.zeros(5), flags=flags)
+        _, matrix, distortion, *_ = cv2.calibrateCamera(boards, seen, size, np.eye(3), np.zeros(5), flags=flags)
     except cv2.error:
         return None
-    return _fit_of("pinhole", views, size, *found)
+    (fx, _, cx), (_, fy, cy), _ = matrix.tolist()
+    return _fit_of(Lens("pinhole", (fx, fy), (cx, cy), tuple(distortion.ravel().tolist()), size), views)
 
 
 def _fisheye(views: list[_View], size: tuple[int, int], all_terms: bool) -> _Fit | None:
-    boards, seen = ([each[None] for each in part] for part in zip(*views, strict=True))
-    names = ["RECOMPUTE_EXTRINSIC", "FIX_SKEW", "USE_INTRINSIC_GUESS", *([] if all_terms else ["FIX_K3", "FIX_K4"])]
-    home = cv2.fisheye if hasattr(cv2.fisheye, "CALIB_FIX_SKEW") else cv2  # OpenCV 5 moved them
-    flags = sum(getattr(home, f"CALIB_{name}") for name in names)
-    fits = []
-    for focal_px in np.array([0.35, 0.55, 0.9]) * max(size):  # it finds its way only from nearby
-        guess = np.array([[focal_px, 0, size[0] / 2], [0, focal_px, size[1] / 2], [0, 0, 1]])
-        try:
-            _, *found = cv2.fisheye.calibrate(boards, seen, size, guess, np.zeros(4), flags=flags)
-        except cv2.error:
-            continue
-        fits.append(_fit_of("fisheye", views, size, *found))
-    return min(filter(None, fits), key=_error_px, default=None)
+    """Not by `cv2.fisheye.calibrate`, which needs a good guess, and minutes for fifty views."""
+    from scipy.optimize import least_squares
+
+    def lens_of(numbers: Floats) -> Lens:
+        fx, fy, cx, cy = (numbers[:4] * size[0]).tolist()
+        return Lens("fisheye", (fx, fy), (cx, cy), (*numbers[4:].tolist(), 0.0, 0.0)[:4], size)
+
+    def misses(numbers: Floats) -> Floats:
+        return _misses_px(lens_of(numbers), views).ravel()
+
+    rest = [0.5, size[1] / size[0] / 2, *[0.0] * (4 if all_terms else 2)]
+    guesses = [np.array([focal, focal, *rest]) for focal in np.geomspace(0.25, 2.5, 12)]
+    guess = min(guesses, key=lambda numbers: np.abs(misses(numbers)).mean())
+    return _fit_of(lens_of(least_squares(misses, guess, loss="soft_l1", ftol=1e-4, max_nfev=20).x), views)
 
 
-def _fit_of(model: Model, views: list[_View], size: tuple[int, int], *found: Any) -> _Fit | None:
-    matrix, distortion, turns, shifts = found
-    project: Any = cv2.fisheye.projectPoints if model == "fisheye" else cv2.projectPoints
-    misses = [
-        project(view.board[None], turn, shift, matrix, distortion)[0].reshape(-1, 2) - view.seen_px
-        for view, turn, shift in zip(views, turns, shifts, strict=True)
-    ]
-    errors_px = np.sqrt([np.square(miss).sum(axis=1).mean() for miss in misses])
-    (fx, _, cx), (_, fy, cy), _ = matrix.tolist()
-    if not np.isfinite(errors_px).all() or min(fx, fy) <= 1:
+def _misses_px(lens: Lens, views: list[_View]) -> Floats:
+    """For every corner, from where it was seen to where the lens puts it, with each board in its likeliest pose."""
+    seen_px = np.concatenate([view.seen_px for view in views])
+    rays = (undistorted(seen_px, lens) - lens.centre_px) / lens.focal_px[0]
+    for view, own in zip(views, _by_view(rays, views), strict=True):
+        found = False
+        with suppress(cv2.error):  # a lens that is far from right leaves the corners in no pose at all
+            found, turn, shift = cv2.solvePnP(view.board, own, np.eye(3), np.zeros(4), flags=cv2.SOLVEPNP_SQPNP)
+        placed = view.board @ cv2.Rodrigues(turn)[0].T + shift.T if found else np.full((1, 3), np.nan)
+        own[:] = placed[:, :2] / placed[:, 2:]
+    return np.nan_to_num(distorted(rays * lens.focal_px[0] + lens.centre_px, lens) - seen_px, nan=_NO_FIT_PX)
+
+
+def _by_view(corners: Floats, views: list[_View]) -> list[Floats]:
+    return np.split(corners, np.cumsum([len(view.board) for view in views])[:-1])
+
+
+def _fit_of(lens: Lens, views: list[_View]) -> _Fit | None:
+    if not min(lens.focal_px) > 1:
         return None
-    return _Fit(Lens(model, (fx, fy), (cx, cy), tuple(distortion.ravel().tolist()), size), errors_px)
+    squares = np.square(_misses_px(lens, views)).sum(axis=1)
+    return _Fit(lens, np.sqrt([each.mean() for each in _by_view(squares, views)]))
 
 
 def _error_px(fit: _Fit) -> float:

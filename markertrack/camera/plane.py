@@ -89,7 +89,7 @@ def mapped(xy: Floats, homography: Floats) -> Floats:
 def plane_grid(plane: Plane, lens: Lens | None = None) -> tuple[Floats, ...]:
     """Lines to draw, each (points, 2) in the picture's pixels: the outline, then squares of a round size inside it."""
     corners = np.array(plane.corners_px)
-    to_picture = np.linalg.inv(to_metres(undistorted(corners, lens) if lens else corners, plane))
+    to_picture = np.asarray(np.linalg.inv(to_metres(undistorted(corners, lens) if lens else corners, plane)), float)
     width, height = plane.width_m, plane.height_m
     step = next(step for step in _GRID_STEPS_M if max(width, height) / step <= 10)
 

@@ -1,7 +1,7 @@
 """Frame-exact reading of video files and folders of pictures, and writing of H.264."""
 
 from markertrack.video.container import NotAVideo
-from markertrack.video.decoder import limit_decoding_threads
+from markertrack.video.files.decoder import limit_decoding_threads
 from markertrack.video.frame import Frame
 from markertrack.video.info import VIDEO_SUFFIXES, VideoInfo
 from markertrack.video.pictures import is_picture_folder

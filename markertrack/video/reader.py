@@ -14,7 +14,7 @@ from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
 from markertrack.video.container import file_fingerprint
-from markertrack.video.file_reader import FileReader, first_frame_of_file
+from markertrack.video.files.reader import FileReader, first_frame_of_file
 from markertrack.video.frame import Frame
 from markertrack.video.info import VideoInfo
 from markertrack.video.parts import joined, seam_warning
@@ -75,7 +75,8 @@ class VideoReader:
     ) -> None:
         if isinstance(source, VideoInfo):
             frame_count = frame_count or source.frame_count
-            source, continued_by, capture_fps = source.path, source.continued_by, source.nominal_fps
+            continued_by, capture_fps = source.continued_by, source.nominal_fps
+            source = source.path
         paths = [Path(part) for part in (source, *continued_by)]
         _check_parts(paths)
         self._parts: list[FileReader | PictureReader]

@@ -11,8 +11,8 @@ import numpy as np
 
 from markertrack.base.arrays import Floats
 from markertrack.base.tracks import Tracks
-from markertrack.camera.leg import Points, leg_of
-from markertrack.camera.pace import Pace, pace_of, postures_of
+from markertrack.camera.checks.leg import Points, leg_of
+from markertrack.camera.checks.pace import Pace, pace_of, postures_of
 from markertrack.video.clock import usual_rate
 
 _LEAST_FACTOR = 1.75  # phones slow by two or more
@@ -121,11 +121,11 @@ def _change(time_s: Floats, postures: Points, pace: Pace, first: float, cut: flo
 
     def misfits(guess: Floats) -> Floats:
         phases = guess[0] + _turned(at_s - guess[1], guess[2], *np.exp(guess[3:]))
-        return np.ascontiguousarray((_at(phases, _PHASES, loop, period=1) - seen) * weights).view(float)
+        return np.ascontiguousarray((_at(phases, _PHASES, loop, period=1) - seen) * weights).view(float).ravel()
 
     guesses = [np.array([phase, cut_s, 0.05 * fast_s, *log_rates]) for phase in _PHASES[::3]]
     fit = least_squares(
-        lambda guess: misfits(guess).ravel(),
+        misfits,
         min(guesses, key=lambda guess: np.square(misfits(guess)).sum()),
         bounds=([-1, from_s, 1e-3 * fast_s, *(log_rates - 0.7)], [2, to_s, 0.75 * fast_s, *(log_rates + 0.7)]),
         x_scale=[1, fast_s, fast_s, 1, 1],

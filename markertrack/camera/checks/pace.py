@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from markertrack.base.arrays import Floats
-from markertrack.camera.leg import Leg, Points, running_mean
+from markertrack.camera.checks.leg import Leg, Points, running_mean
 
 _PIECE_LEGS = 0.07  # well above the noise of a point
 _PLACES = 12  # along the foot's way forwards, and as many along its way back

@@ -6,8 +6,8 @@ import numpy as np
 
 from markertrack.base.arrays import Bytes, Floats
 from markertrack.base.messages import Notice
-from markertrack.camera.background import RESTING_PX, KeyPicture, detail_of
-from markertrack.camera.turning import BRIDGED_FRAMES, Sample, losses, steadying
+from markertrack.camera.motion.background import RESTING_PX, KeyPicture, detail_of
+from markertrack.camera.motion.turning import BRIDGED_FRAMES, Sample, losses, steadying
 from markertrack.video import Frame, VideoInfo
 
 _SMALL_PX = 400  # the longer side of the pictures that are measured

@@ -11,8 +11,8 @@ import numpy as np
 from markertrack.base.arrays import Floats
 from markertrack.base.messages import Notice
 from markertrack.base.tracks import Tracks
-from markertrack.camera.leg import leg_of
-from markertrack.camera.signs import Signs
+from markertrack.camera.checks.leg import leg_of
+from markertrack.camera.checks.signs import Signs
 
 # Each sign in a square view, and how much it differs between people: from motion capture of healthy walkers, patients
 # and runners, rounded outwards. Skin slides and feet turn out, so no bone keeps its length exactly.

@@ -12,13 +12,13 @@ import av
 from markertrack.base.progress import Progress
 from markertrack.errors import InputError
 from markertrack.video.container import file_identity
-from markertrack.video.decoder import Decoder, Pictures
+from markertrack.video.files.decoder import Decoder, Pictures
+from markertrack.video.files.index import FrameIndex, build_index, decode_index
+from markertrack.video.files.kept_index import index_key, keep_index, kept_index
+from markertrack.video.files.packets import KeyPacket
 from markertrack.video.frame import Frame
 from markertrack.video.geometry import read_geometry
-from markertrack.video.index import FrameIndex, build_index, decode_index
 from markertrack.video.info import VideoInfo
-from markertrack.video.kept_index import index_key, keep_index, kept_index
-from markertrack.video.packets import KeyPacket
 
 # Tracking and the window open one file several times. They share its index, and so whatever one of them learns.
 _INDEXES_KEPT = 4

@@ -9,7 +9,7 @@ import av
 from av.video.stream import VideoStream
 
 from markertrack.video.container import open_video
-from markertrack.video.packets import KeyPacket, read_packets
+from markertrack.video.files.packets import KeyPacket, read_packets
 
 Pictures = Iterator[tuple[int, av.VideoFrame]]
 

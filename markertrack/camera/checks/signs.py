@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from markertrack.base.arrays import Floats, Ints
-from markertrack.camera.leg import Leg, Points, running_mean
+from markertrack.camera.checks.leg import Leg, Points, running_mean
 
 _MOST_FRAMES = 1200
 _INDEPENDENT_PER_S = 6  # a marker slides on the skin, and a pose model errs, for many frames together

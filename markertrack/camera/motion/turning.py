@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from markertrack.base.arrays import Floats
-from markertrack.camera.background import Match
+from markertrack.camera.motion.background import Match
 
 _FOCAL_LENGTHS = np.geomspace(0.4, 100, 41)  # in longer sides of the picture
 _WIDEST_PAN_RAD = np.radians(50)  # to either side; a flat view stretches without limit towards 90°
@@ -60,7 +60,7 @@ def steadying(
 def losses(samples: Sequence[Sample]) -> list[tuple[int, int]]:
     """The frames between which a moving camera could not be measured."""
     edges = np.diff([0, *(sample.lost for sample in samples), 0])
-    starts, stops = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
+    starts, stops = np.flatnonzero(edges > 0).tolist(), np.flatnonzero(edges < 0).tolist()
     return [(samples[start - 1].frame, samples[stop - 1].frame) for start, stop in zip(starts, stops, strict=True)]
 
 

@@ -19,10 +19,10 @@ from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress
 from markertrack.errors import InputError
 from markertrack.video.clock import steady_times, usual_rate
-from markertrack.video.decoder import Decoder
+from markertrack.video.files.decoder import Decoder
+from markertrack.video.files.packets import KeyPacket, Packets, scan_packets
 from markertrack.video.geometry import Geometry, read_geometry
 from markertrack.video.info import VideoInfo
-from markertrack.video.packets import KeyPacket, Packets, scan_packets
 
 _HEAD_FRAMES = 4
 _CAPTURE_TAG = re.compile(r"capture[._-]?(fps|frame[._-]?rate)$", re.IGNORECASE)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from markertrack.base.arrays import Bools, Bytes
-from markertrack.camera.leg import Points
 
 RESTING_PX = 0.35  # a tripod on a floor that someone walks on trembles by less
 _CELLS = 10  # each way. One corner in each, so that a patterned shirt has no more votes than a plain wall of its size.
@@ -18,6 +18,9 @@ _LEAST_SPREAD = 0.09  # of the picture, in its narrower direction: a walker is a
 _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02)
 _DRAWS = np.random.default_rng(0).random((2, 48))
 _NINE = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)]) * np.sqrt(1.5)
+
+
+Points = NDArray[np.complex128]
 
 
 class Match(NamedTuple):

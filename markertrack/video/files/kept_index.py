@@ -6,9 +6,9 @@ import msgspec
 import numpy as np
 
 from markertrack.video import cache
+from markertrack.video.files.index import FrameIndex
+from markertrack.video.files.packets import KeyPacket, Packets
 from markertrack.video.geometry import Geometry
-from markertrack.video.index import FrameIndex
-from markertrack.video.packets import KeyPacket, Packets
 
 SMALLEST_BYTES = 16 << 20  # a smaller file is read about as quickly as it is known again
 _NAME = "index 1"  # count up when an index comes to mean something else

@@ -1,0 +1,1 @@
+"""A moving camera, measured from the background."""
