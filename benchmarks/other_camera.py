@@ -1,5 +1,6 @@
 """How the two cameras of a walk are aligned: each reference pair with its start cut off, and with the wrong walker."""
 
+import sys
 from collections import Counter
 from dataclasses import replace
 from itertools import permutations
@@ -29,7 +30,7 @@ def cut(tracks, start, stop=None, every=1):
 
 
 def main():
-    for family in ("walks", "cohort"):
+    for family in sys.argv[1:] or ("walks", "cohort"):
         lefts = sorted((data_folder() / family).glob("*-left"))
         pairs = {left.name[:-5]: (left, left.with_name(f"{left.name[:-5]}-right")) for left in lefts}
         pairs = {name: [*map(read, pair)] for name, pair in pairs.items() if pair[1].is_dir()}
@@ -47,6 +48,11 @@ def main():
         strangers = strangers[:: len(strangers) // 300 + 1]
         wrong = Counter(align_other_camera(*views[a][1], *views[b][0]).status for a, b in strangers)
         print(f"{family}: true pairs {dict(statuses)}; wrong walkers {dict(wrong)}\n  errors in ms: {errors_ms}")
+        if family == "walks":
+            halves = [(cut(b, 0, len(b.time_s) // 2), cut(a, len(a.time_s) // 2)) for a, b in pairs.values()]
+            print(
+                "  two halves of one walk:", dict(Counter(align_other_camera(*a[0], *b[0]).status for a, b in halves))
+            )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,20 @@ from typing import Annotated
 
 import typer
 
-from app.cli import agree, batch, detectors, export, inspect, networks, record, run, window
+from app.cli import (
+    agree,
+    batch,
+    calibrate,
+    compare,
+    detectors,
+    export,
+    inspect,
+    networks,
+    record,
+    reference,
+    run,
+    window,
+)
 from markertrack.base.messages import as_flag
 from markertrack.errors import InputError, text_of, worded
 from markertrack.version import __version__
@@ -24,6 +37,9 @@ cli.command()(inspect.inspect)
 cli.command()(record.record)
 cli.command()(export.export)
 cli.command()(agree.agree)
+cli.command()(compare.compare)
+cli.command()(reference.reference)
+cli.command()(calibrate.calibrate)
 cli.command()(detectors.train)
 cli.command()(detectors.evaluate)
 cli.command()(detectors.detect)

@@ -21,7 +21,7 @@ _SMOOTHING_STRIDES = 0.03
 _LONGEST_BRIDGE_S = 0.12
 _LEAST_OVERLAP_STRIDES = 3.0
 _FALSE_LOCK_CHANCE = 1e-3  # that an unrelated walk does as well at any offset
-_LEAST_CORRELATION = 0.3
+_LEAST_CORRELATION, _SAME_LEG_CORRELATION = 0.3, 0.7
 _LEAST_LEAD = 2.0  # standard deviations, over the best other offset: a change of pace makes many fit
 _CLIP = 3.0  # standard deviations; one stumble in each recording must not make a match
 _REFINING_STRIDES = 0.12
@@ -61,13 +61,15 @@ def align_other_camera(
     z = np.arctanh(alike.clip(-0.999, 0.999)) * np.sqrt(
         np.maximum(shared / _memory(changes[0], changes[1], stride) - 3, 0)
     )
-    best = int(z.argmax())
-    chance = len(lags) / (_SMOOTHING_STRIDES * stride) * math.erfc(z[best] / math.sqrt(2)) / 2
-    lead = z[best] - z[np.abs(lags - lags[best]) > 0.3 * stride].max(initial=0)
+    # The trunk bounces with each step, so only the legs tell an offset from one half a stride away.
+    z_opposed, z_in_step = np.where(legs_alike < 0, z, 0), z[legs_alike >= 0].max(initial=0)
+    best = int(z_opposed.argmax())
+    chance = len(lags) / (_SMOOTHING_STRIDES * stride) * math.erfc(z_opposed[best] / math.sqrt(2)) / 2
+    lead = z_opposed[best] - z_opposed[np.abs(lags - lags[best]) > 0.3 * stride].max(initial=0)
 
-    if chance < _FALSE_LOCK_CHANCE and alike[best] > _LEAST_CORRELATION and lead > _LEAST_LEAD:
-        if not legs_alike[best] < 0:
-            return _unsure("none", "The two recordings seem to show the same leg")
+    if z_in_step > z_opposed[best] + _LEAST_LEAD and alike[z.argmax()] > _SAME_LEG_CORRELATION:
+        return _unsure("none", "The two recordings seem to show the same leg")
+    if chance < _FALSE_LOCK_CHANCE and lead > _LEAST_LEAD and z_opposed[best] > z_in_step:
         speeds = [[_standardised(view.trunk[name]) for name in names] for view in (ours, theirs)]
         clock = _refined(speeds[0], speeds[1], int(lags[best]), stride, ours.start_s, theirs.start_s)
         message = f"Locked on {shared[best] / stride:.0f} strides that both cameras show."

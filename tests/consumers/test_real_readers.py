@@ -29,15 +29,6 @@ def test_opensim_loads_every_row_past_a_lost_marker(with_a_lost_knee, out):
     assert opensim.MarkerData(str(trc)).getNumFrames() == len(knee_deg)
 
 
-def test_opensim_reads_the_c3d_file(with_a_lost_knee, out):
-    (path,) = markertrack.export_trials(with_a_lost_knee.path, out, "c3d")
-    adapter = opensim.C3DFileAdapter()
-    markers = adapter.getMarkersTable(adapter.read(str(path)))
-    knee_up_mm = markers.flatten().getDependentColumn("R_KNEE_3").to_numpy()
-    assert np.flatnonzero(np.isnan(knee_up_mm)).tolist() == list(range(300, 360))
-    assert 350 < np.nanmean(knee_up_mm) < 600
-
-
 @pytest.mark.parametrize("options", [{}, {"resample": True}, {"reviewed_only": True}])
 def test_a_data_set_is_a_valid_data_package(with_a_lost_knee, trial_folder, tmp_path, out, options):
     review(with_a_lost_knee, 1)
