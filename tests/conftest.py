@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from app.cli import main
 from benchmarks.reference import data_folder
 
+os.environ["MARKERTRACK_CACHE"] = "off"  # no test touches the user's own
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)

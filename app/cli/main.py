@@ -11,6 +11,7 @@ import typer
 from app.cli import (
     agree,
     batch,
+    cache,
     calibrate,
     compare,
     detectors,
@@ -40,6 +41,7 @@ cli.command()(agree.agree)
 cli.command()(compare.compare)
 cli.command()(reference.reference)
 cli.command()(calibrate.calibrate)
+cli.command()(cache.cache)
 cli.command()(detectors.train)
 cli.command()(detectors.evaluate)
 cli.command()(detectors.detect)

@@ -69,6 +69,7 @@ def tracked_contents(
     motion = meter.result()
     if motion is not None and len(motion) != frame_count:  # measured against frames that turned out otherwise
         motion = None
+    warnings += meter.warnings() if motion is not None else ()
     made = replace(contents, tracks=tracked.tracks, tracking=how, warnings=warnings, points=None, camera_motion=motion)
     return replace(made, speed_changes=camera.speed_changes(in_plane(made.tracks, made, made.settings).tracks))
 
