@@ -77,10 +77,12 @@ def _text(path: Path) -> str:
 def _parsed(text: str) -> Any:
     import yaml
 
+    if not text:
+        raise _Unusable("is empty")
     try:
         if text.startswith("<"):
             return _of_xml(ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text)))
-        text = text.replace("\t", "  ").replace("\xa0", " ")
+        text = "\n".join(text.splitlines()).replace("\t", "    ").replace("\xa0", " ")
         text = re.sub(r"(?m)^\s*(%YAML|//).*$", "", text)  # OpenCV's own heading and comments, which are not standard
         # JSON is YAML too. This loader builds nothing but text, lists and mappings, whatever a tag asks for.
         return yaml.load(text, yaml.BaseLoader)
