@@ -104,7 +104,7 @@ def compare(documents: Sequence[tuple[Path, Document]], reference: Reference | N
     visits = [_visit(name, *given) for name, given in zip(trial_names(documents), documents, strict=True)]
     first, *later = visits
     pairs = [pair for visit in later for pair in _pairs(first, visit)]
-    latest = {side: leg for visit in visits for side, leg in visit.legs.items()}
+    latest = {side: list(visit.legs.values()) for visit in visits for side in visit.legs}
     bands = {side: band_for(latest[side], reference) for side in sorted(latest)}
     warnings = [
         *(note for pair in pairs for note in cautions.of_pair(first.name, pair.before, pair.visit.name, pair.after)),

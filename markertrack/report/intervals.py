@@ -12,7 +12,8 @@ _MOST_CORRELATION = 0.9
 def change_interval(before: Floats, after: Floats, among: int = 1) -> tuple[float, float] | None:
     """Welch's interval for `after` less `before`, each in time order, widened to hold for `among` changes at once.
 
-    A walk drifts, so successive strides are alike, and n of them tell only as much as fewer independent ones.
+    A walk drifts, so successive strides are alike, and n of them tell only as much as fewer independent ones. The
+    likeness fades slowly, over hundreds of strides, so it is taken to be that of fractional Gaussian noise.
     """
     from scipy.special import stdtrit
 
@@ -20,7 +21,8 @@ def change_interval(before: Floats, after: Floats, among: int = 1) -> tuple[floa
         return None
     correlation = _successive_correlation(before, after)
     counts = np.array([len(before), len(after)])
-    worth = np.array([_independent_strides(count, correlation) for count in counts.tolist()]).clip(2)
+    hurst = (1 + np.log2(1 + correlation)) / 2
+    worth = (counts ** (2 - 2 * hurst)).clip(2)
     variances = np.array([before.var(), after.var()]) / (worth - 1)
     change = float(after.mean() - before.mean())
     if not variances.sum():
@@ -39,8 +41,3 @@ def _successive_correlation(*series: Floats) -> float:
     found = sum(float(values[1:] @ values[:-1]) for values in centred) / power if power else 0.0
     count = sum(map(len, series)) / len(series)
     return float(np.clip(found + (1 + 3 * found) / count, 0, _MOST_CORRELATION))
-
-
-def _independent_strides(count: int, correlation: float) -> float:
-    lags = np.arange(1, count)
-    return count / float(1 + 2 * ((1 - lags / count) * correlation**lags).sum())

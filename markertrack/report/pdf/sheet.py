@@ -17,9 +17,10 @@ from markertrack.results.naming import one_line
 
 WIDTH, HEIGHT = 210.0, 297.0  # A4
 LEFT, RIGHT = 18.0, 192.0
-INK, MUTED, RULE, ACCENT = "#1c2330", "#5b6575", "#d7dbe1", "#0072b2"
-WARNING, WARNING_TINT, GOOD, GOOD_TINT = "#8f4700", "#fdf0dc", "#00634a", "#e1f3ec"
-BODY_PT = 8.5
+FULL = RIGHT - LEFT
+INK, MUTED, RULE = "#1c2330", "#5b6575", "#d7dbe1"
+WARNING = "#8f4700"
+BODY_PT, SMALL_PT = 8.5, 7.0
 _MM_PER_PT = 25.4 / 72
 _FONT = "DejaVu Sans"  # it comes with matplotlib
 STYLE: dict[Any, Any] = {
@@ -30,7 +31,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.5,
-    "axes.axisbelow": True,
+    "axes.axisbelow": "line",
     "grid.color": RULE,
     "grid.linewidth": 0.4,
     **dict.fromkeys(("axes.edgecolor", "axes.labelcolor", "xtick.color", "ytick.color"), MUTED),

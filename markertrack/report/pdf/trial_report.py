@@ -1,249 +1,169 @@
-"""What the report says, and where."""
+"""What the report of one trial says, and where."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_pdf import PdfPages
 
-from markertrack.base.arrays import Floats
+from markertrack.base.messages import in_words
 from markertrack.formats.task import Task
-from markertrack.gait.model import Scheme
-from markertrack.report.findings import PERRY_STANCE_PCT, PERRY_STARTS_PCT, Findings, findings_of, known
-from markertrack.report.pdf import charts, sheet
-from markertrack.report.pdf.sheet import LEFT, MUTED, RIGHT, Sheet, leading, wrapped
-from markertrack.results.colors import EVENT_COLORS
-from markertrack.version import __version__
+from markertrack.report.measures import Measures, measure
+from markertrack.report.parameters import POSITIVE
+from markertrack.report.pdf import charts, trial_tables
+from markertrack.report.pdf.booklet import Note, banner, printed
+from markertrack.report.pdf.sheet import FULL, LEFT, MUTED, RIGHT, SMALL_PT, WARNING, Sheet, wrapped
+from markertrack.report.reference import Band, band_for, load_reference
+from markertrack.results.summary import summary_of
 
-NOTICE = (
-    "These are 2D measurements of one leg from one side-view camera. They are not those of a 3D gait laboratory. "
-    "MarkerTrack is not a medical device, and this report is no diagnosis."
-)
-_PARAMETERS = (  # title, column, decimals
-    ("Cadence (steps/min)", "cadence_steps_per_min", 1),
-    ("Stride time (s)", "stride_time_s", 3),
-    ("Stance time (s)", "stance_time_s", 3),
-    ("Swing time (s)", "swing_time_s", 3),
-    ("Stance (% of cycle)", "stance_pct", 1),
-    ("Stride length (m)", "stride_length_m", 2),
-    ("Speed (m/s)", "speed_m_per_s", 2),
-)
-_POSITIVE = {"hip": "Flexion", "knee": "Flexion", "ankle": "Dorsiflexion", "foot": "Toes up"}
 _SYNC = {"locked": "aligned automatically", "manual": "aligned as given", "ambiguous": "NOT aligned (ambiguous)"}
-_FULL = RIGHT - LEFT
-_ROW = 4.9
-_SMALL_PT = 7.0
+_SOURCES = {"auto": "automatic", "estimated": "inferred", "edited": "placed by hand"}
+_IN_THE_BANNER = ("strides_left_out", "all_strides_left_out", "no_stride")
 
 
 def write_report(task: Task, path: Path) -> None:
-    findings = findings_of(task)
-    facts = {"Title": f"Gait report: {task.name}", "Creator": f"MarkerTrack {__version__}"}
-    with (
-        matplotlib.style.context(["default", sheet.STYLE]),
-        PdfPages(path, metadata=facts) as pdf,
-    ):
-        for number, fill in enumerate((_first_page, _second_page), 1):
-            page = Sheet()
-            fill(page, task, findings)
-            page.rule(277)
-            page.paragraph(LEFT, 281.5, wrapped(NOTICE, 140, _SMALL_PT), _SMALL_PT, MUTED)
-            page.text(RIGHT, 281.5, f"MarkerTrack {__version__}", _SMALL_PT, MUTED, ha="right")
-            page.text(RIGHT, 281.5 + leading(_SMALL_PT), f"Page {number} of 2", _SMALL_PT, MUTED, ha="right")
-            pdf.savefig(page.figure)
+    reference = load_reference(task.reference)
+    tasks = sorted(task.legs, key=lambda own: own.document.side)
+    legs = [measure(own.document, own.reviewed_strides if task.reviewed_only else None) for own in tasks]
+    band = band_for(legs, reference)
+    if task.reference and not band.fits:
+        task.warn(f"{task.name}: {band.text}")
+    summary = summary_of(task.document, task.scheme, in_words)
+    coded = zip(summary["warning_codes"], summary["warnings"], strict=True)
+    warnings = [text for code, text in coded if code not in _IN_THE_BANNER]
+    with printed(path, "Gait report", ", ".join(filter(None, [summary["subject"], task.name]))) as booklet:
+        first, second = booklet.new_page(), booklet.new_page()
+        _heading(first, task, legs, summary)
+        y = _review_state(first, 43, tasks, legs, summary["quality"]["signed_off"], len(warnings))
+        if any(leg.count for leg in legs):
+            y = trial_tables.parameters(first, y + 8, legs, band)
+            y = trial_tables.phases(first, y + 8, legs, band, task.scheme)
+        notes = [Note("Warning", warning, WARNING) for warning in warnings]
+        booklet.notes(first, y + 8, "Data quality", [*notes, *_quality(task, summary)])
+        _curves(second, legs, band)
 
 
-def _first_page(page: Sheet, task: Task, findings: Findings) -> None:
+def _heading(page: Sheet, task: Task, legs: Sequence[Measures], summary: dict[str, Any]) -> None:
     document = task.document
-    page.text(LEFT, 24, "Gait report", 19, weight="bold")
-    page.text(RIGHT, 24, f"Report made {date.today().isoformat()}", color=MUTED, ha="right")
     speed = document.settings.belt_speed_m_per_s
-    walk = f"{document.side.capitalize()} leg, {findings.summary['quality']['duration_s']:.1f} s"
+    gaits = {leg.gait for leg in legs if len(leg.kept)}
+    kind = "Run" if gaits == {"running"} else "Walk" if gaits <= {"walking"} else "Walk and run"
+    which = "Both legs" if len(legs) > 1 else f"{document.side.capitalize()} leg"
+    walk = f"{which}, {summary['quality']['duration_s']:.1f} s" + (f", belt at {speed:g} m/s" if speed else "")
     for x, title, value in (
         (LEFT, "Subject", document.settings.subject or "Not given"),
-        (LEFT + 59, "Trial and recording", f"{task.name}, {document.contents.source.name}"),
-        (LEFT + 118, "Walk", walk + (f", belt at {speed:g} m/s" if speed else "")),
+        (LEFT + 55, "Trial and recording", f"{task.name}, {document.contents.source.name}"),
+        (LEFT + 114, kind, walk),
     ):
-        page.text(x, 33, title, _SMALL_PT, MUTED)
-        lines = wrapped(value, 55, 9.5)
-        size = 9.5 if len(lines) <= 2 else 6.5
-        page.paragraph(x, 38, wrapped(value, 55, size, 3), size)
-    y = _review_state(page, 47, task, findings)
-    y = _parameters(page, y + 10, findings)
-    y = _phases(page, y + 8, task, findings)
-    _quality(page, y + 8, task, findings)
+        page.text(x, 29, title, SMALL_PT, MUTED)
+        width = 60 if title == kind else 53
+        size = 9 if len(wrapped(value, width, 9)) <= 2 else 6.5
+        page.paragraph(x, 33.8, wrapped(value, width, size, 3), size)
 
 
-def _review_state(page: Sheet, y: float, task: Task, findings: Findings) -> float:
-    quality = findings.summary["quality"]
-    total, reviewed = quality["strides"], len(task.reviewed_strides)
-    flagged = int(findings.strides["needs_review"].sum())
-    headline = f"{reviewed} of {total} strides reviewed by an operator" if total else "No whole stride was found"
-    if task.reviewed_only:
-        rest = "The figures rest on the reviewed strides only."
+def _review_state(
+    page: Sheet, y: float, tasks: Sequence[Task], legs: Sequence[Measures], signed_off: bool, warnings: int
+) -> float:
+    total, reviewed = sum(len(leg.kept) for leg in legs), sum(len(task.reviewed_strides) for task in tasks)
+    kept, flagged = sum(leg.count for leg in legs), sum(leg.flagged for leg in legs)
+    if not total:
+        headline, rest = "No whole stride was found", []
+    elif signed_off:
+        headline = "Signed off by an operator"
+        rest = ["The operator checked whatever was flagged, and accepted the other labels as a whole."]
     else:
-        rest = "The figures rest on all strides" + (f", of which {flagged} flagged as doubtful." if flagged else ".")
-    if warnings := len(findings.summary["warnings"]):
-        rest += f" Read the {'warning' if warnings == 1 else f'{warnings} warnings'} under Data quality first."
-    settled = bool(reviewed) and (task.reviewed_only or reviewed == total) and not warnings
-    ink, tint = (sheet.GOOD, sheet.GOOD_TINT) if settled else (sheet.WARNING, sheet.WARNING_TINT)
-    page.box(LEFT, y, _FULL, 13, tint)
-    page.box(LEFT, y, 1, 13, ink)
-    page.text(LEFT + 4, y + 5.4, headline, 9.5, ink, weight="bold")
-    page.text(LEFT + 4, y + 10.2, rest, 8)
-    return y + 13
+        headline, rest = f"{reviewed} of {total} strides reviewed by an operator", []
+    if kept:
+        each = f" ({', '.join(f'{leg.count} {leg.side}' for leg in legs)})" if len(legs) > 1 else ""
+        strides = f"{'all ' * (1 < kept == total)}{kept} stride{'s' * (kept > 1)}{each}"
+        rest.append(f"The figures rest on {'the reviewed strides only: ' * tasks[0].reviewed_only}{strides}.")
+    if flagged:
+        count = "1 stride is" if flagged == 1 else f"{flagged} strides are"
+        rest.append(f"{count} flagged as doubtful and not yet reviewed, and left out of every mean and curve.")
+    if warnings:
+        rest.append(f"Read the {'warning' if warnings == 1 else f'{warnings} warnings'} under Data quality first.")
+    settled = bool(reviewed) and (tasks[0].reviewed_only or reviewed == total) and not warnings
+    return banner(page, y, headline, " ".join(rest), "good" if settled else "warning")
 
 
-def _parameters(page: Sheet, y: float, findings: Findings) -> float:
-    strides = findings.strides
-    page.heading(y, "Gait parameters", LEFT, 108)
-    rows = []
-    for title, column, decimals in _PARAMETERS:
-        values = known(strides, column)
-        variation = f"{100 * values.std(ddof=1) / values.mean():.1f}" if len(values) > 1 and values.mean() else ""
-        rows.append([title, _mean_sd(values, decimals), variation, str(len(values) or "")])
-    bottom = _table(page, y, (LEFT, 84, 97, 108), ["", "Mean ± SD", "CV %", "n"], rows)
-
-    page.heading(y, "Joint angles (°)", 116, RIGHT)
-    rows = []
-    for joint in _POSITIVE:
-        low, high, span = (known(strides, f"{joint}_{figure}_deg") for figure in ("min", "max", "range"))
-        extremes = [_number(values.mean(), 1) if len(values) else "" for values in (low, high)]
-        rows.append([joint.capitalize(), *extremes, _mean_sd(span, 1)])
-    y = _table(page, y, (116, 145, 164, RIGHT), ["", "Lowest", "Highest", "Range ± SD"], rows)
-    note = "Means over the strides. Flexion, dorsiflexion and toes up are positive. The curves are on page 2."
-    page.paragraph(116, y + 4.5, wrapped(note, RIGHT - 116, _SMALL_PT), _SMALL_PT, MUTED)
-    return bottom
-
-
-def _phases(page: Sheet, y: float, task: Task, findings: Findings) -> float:
-    perry, strides = findings.perry, findings.strides
-    page.heading(y, "Phases against Perry's norms (% of the gait cycle)")
-    norms_pct = np.diff(PERRY_STARTS_PCT).tolist()
-    shares = [known(strides, f"phase_{phase.name}_pct") for phase in perry.phases]
-    bars = {"This walk": [float(values.mean()) for values in shares]} if all(map(len, shares)) else {}
-    charts.phase_bars(page.axes(LEFT + 17, y + 4.5, _FULL - 19, 13), perry, {**bars, "Perry": norms_pct})
-    titles = _titles(perry, findings)
-    rows = [
-        [title, _mean_sd(values, 1), str(norm), _number(values.mean() - norm, 1, "+") if len(values) else ""]
-        for title, values, norm in zip(
-            [*titles, "Stance in all", "Swing in all"],
-            [*shares, known(strides, "stance_pct"), known(strides, "swing_pct")],
-            [*norms_pct, PERRY_STANCE_PCT, 100 - PERRY_STANCE_PCT],
-            strict=True,
-        )
-    ]
-    y += 21
-    bottom = _table(page, y, (LEFT + 4, 76, 89, 108), ["", "Mean ± SD", "Perry", "Difference"], rows)
-    _swatches(page, LEFT, y, perry)
-    notes = ["Norms: Perry, Gait Analysis (1992), for adults at their own pace. Slower walking lengthens stance."]
-    if task.scheme != perry:
-        own = [_mean_sd(known(findings.own_strides, f"phase_{phase.name}_pct"), 1) for phase in task.scheme.phases]
-        titles += (own_titles := _titles(task.scheme, findings))
-        rows = [[wrapped(title, 44, most_lines=1)[0], share] for title, share in zip(own_titles, own, strict=True)]
-        heading = wrapped(f"Scheme {task.scheme.name}", 48, _SMALL_PT, 1)[0]
-        _swatches(page, 116, y, task.scheme)
-        bottom = max(bottom, _table(page, y, (120, RIGHT), [heading, "Mean ± SD"], rows))
-    if any(title.endswith("*") for title in titles):
-        notes.append("* It starts or ends at an event that was inferred, not seen.")
-    return page.paragraph(LEFT, bottom + 4.5, wrapped(" ".join(notes), _FULL, _SMALL_PT), _SMALL_PT, MUTED) - 2
-
-
-def _titles(scheme: Scheme, findings: Findings) -> list[str]:
-    ends = [*scheme.phases[1:], scheme.phases[0]]
-    return [
-        phase.title + " *" * bool({phase.event, end.event} & findings.estimated)
-        for phase, end in zip(scheme.phases, ends, strict=True)
-    ]
-
-
-def _swatches(page: Sheet, x: float, y: float, scheme: Scheme) -> None:
-    for row, phase in enumerate(scheme.phases, 1):
-        page.box(x, y + 4 + row * _ROW, 2.4, 2.4, EVENT_COLORS[phase.event])
-
-
-def _quality(page: Sheet, y: float, task: Task, findings: Findings) -> None:
-    document, summary = task.document, findings.summary
-    quality, sources = summary["quality"], summary["quality"]["events_by_source"]
-    page.heading(y, "Data quality")
-    markers = "None was tracked."
-    if quality["markers"]:
-        worst = min(quality["markers"], key=lambda marker: quality["markers"][marker]["seen_pct"])
-        markers = f"{quality['seen_pct']:.1f}% seen, {quality['filled_pct']:.1f}% filled in, "
-        markers += f"{quality['manual_pct']:.1f}% placed by hand, {quality['missing_pct']:.1f}% missing."
-        if quality["seen_pct"] < 100:
-            markers += f" Least seen: {worst}, {quality['markers'][worst]['seen_pct']:.1f}%."
+def _quality(task: Task, summary: dict[str, Any]) -> Iterator[Note]:
+    document, quality, other = task.document, summary["quality"], summary["other_leg"]
+    qualities = {summary["side"]: quality} | ({other["side"]: other["quality"]} if other else {})
     excluded_s = sum(blank.end_s - blank.start_s for blank in document.labelling.blanks if blank.reason == "excluded")
-    lines = [
-        (
-            "Frames",
-            f"{quality['frames']:,} at {1 / document.clock.period_s:.4g} a second; {excluded_s:.1f} s excluded.",
-        ),
-        ("Markers", markers),
-        (
-            "Events",
-            ", ".join(f"{count} {source}" for source, count in sources.items()).replace("auto", "automatic") or "None",
-        ),
-        ("To review", f"Flagged events: {quality['events_to_review']}. Tracking gaps: {quality['gaps_to_review']}."),
-    ]
+    frames = f"{quality['frames']:,} at {1 / document.clock.period_s:.4g} a second; {excluded_s:.1f} s excluded."
+    if camera := summary["other_side"]:
+        frames += f" Second camera: {_SYNC.get(camera['status'], 'NOT aligned')}."
+    yield Note("Frames", frames)
+    markers = {side: _markers(own) for side, own in sorted(qualities.items())}
+    if len(set(markers.values())) > 1:
+        yield Note("Markers", " ".join(f"{side.capitalize()}: {text}" for side, text in markers.items()))
+    else:
+        yield Note("Markers", markers[summary["side"]])
+    own_events = [event for leg in document.legs for event in leg.events if event not in leg.borrowed]
+    sources = Counter(_SOURCES.get(event.source, event.source) for event in own_events)
+    flagged, gaps = (sum(own[f"{what}_to_review"] for own in qualities.values()) for what in ("events", "gaps"))
+    made = ", ".join(f"{count} {source}" for source, count in sources.items()) or "None"
+    yield Note("Events", f"{made}. Flagged events to review: {flagged}. Tracking gaps to review: {gaps}.")
     if logs := "; ".join(f"{log['log']}: {_SYNC.get(log['status'], 'NOT aligned')}" for log in summary["sync"]):
-        lines.append(("Sensors", f"{logs}. No sensor value moves a label."))
-    lines += [("Warning", warning) for warning in summary["warnings"]]
-    y += 7
-    for place, (title, text) in enumerate(lines):
-        rows = wrapped(text, _FULL - 20, 8, 3)
-        if y + leading(8) * len(rows) > 274 - 4 * (place < len(lines) - 1):
-            page.text(LEFT, y, f"{len(lines) - place} more in the trial's summary.json.", 8, sheet.WARNING)
-            break
-        page.text(LEFT, y, title, 8, sheet.WARNING if title == "Warning" else MUTED)
-        y = page.paragraph(LEFT + 20, y, rows, 8) + 0.5
+        yield Note("Sensors", f"{logs}. No sensor value moves a label.")
 
 
-def _second_page(page: Sheet, task: Task, findings: Findings) -> None:
-    document = task.document
-    who = ", ".join(filter(None, [document.settings.subject, task.name]))
-    page.text(LEFT, 16, wrapped(f"Gait report, {document.side} leg: {who}", _FULL, 8, 1)[0], 8, MUTED)
-    page.heading(25, "Angles over the gait cycle")
-    page.text(LEFT, 31.5, "Line: mean. Band: ± 1 SD. Dashed: toe-off.", _SMALL_PT, MUTED)
-    for place, (joint, positive) in enumerate(_POSITIVE.items()):
-        axes = page.axes(LEFT + 13 + 91 * (place % 2), 40 + 61 * (place // 2), 69, 43)
-        charts.angle_curve(axes, findings, joint, positive)
-    page.heading(163, "Coordination and steadiness")
-    charts.cyclogram(page.axes(LEFT + 13, 174, 69, 48), findings)
-    charts.stride_times(page.axes(LEFT + 104, 174, 69, 48), findings)
-    page.heading(241, "Method")
-    reference = "the line from shoulder to hip" if "shoulder" in document.tracks.markers else "the vertical"
-    zero = (
-        "They are zero in a span of quiet standing." if document.settings.neutral_s else "No standing pose zeroed them."
+def _markers(quality: dict[str, Any]) -> str:
+    if not quality["markers"]:
+        return "None was tracked."
+    kinds = {"seen": "seen", "filled": "filled in", "manual": "placed by hand", "missing": "missing"}
+    shares = [f"{share:.1f}% {words}" for kind, words in kinds.items() if (share := quality[f"{kind}_pct"])]
+    worst = min(quality["markers"], key=lambda marker: quality["markers"][marker]["seen_pct"])
+    least = f" (least seen: {worst}, {quality['markers'][worst]['seen_pct']:.1f}%)" * (quality["seen_pct"] < 100)
+    return f"{', '.join(shares)}{least}."
+
+
+def _curves(page: Sheet, legs: Sequence[Measures], band: Band) -> None:
+    page.heading(22, "Angles over the gait cycle")
+    page.text(RIGHT, 22, "Mean, tinted ± 1 SD. The upright line is toe-off.", SMALL_PT, MUTED, ha="right")
+    traces = [charts.trace_of(leg) for leg in legs]
+    charts.curves_key(page, LEFT, 26.5, traces, banded=bool(band.curves_deg))
+    for place, joint in enumerate(POSITIVE):
+        x, y = LEFT + 13 + 91 * (place % 2), 38 + 61 * (place // 2)
+        charts.angle_curves(page.axes(x, y, 69, 37), joint, traces, band.curves_deg.get(joint))
+        for row, leg in enumerate(leg for leg in legs if leg.curve_count(joint)):
+            page.text(x - 6, y + 49.5 + 3.3 * row, _extent(leg, joint, band), SMALL_PT, charts.SIDE_COLORS[leg.side])
+    charts.cyclogram(page.axes(LEFT + 13, 161, 69, 37), traces)
+    charts.stride_times(page.axes(LEFT + 104, 161, 69, 37), legs)
+    page.heading(215, "Reference and method")
+    texts = [band.text, _method(legs)]
+    size = next(
+        (size for size in (7.5, 6.5) if sum(len(wrapped(text, FULL, size)) for text in texts) <= 90 / size), 5.5
     )
-    method = (
-        f"Angles are measured in the picture's plane, between markers on the skin or clothes. {zero} The hip angle is "
-        f"the thigh against {reference}, not against the pelvis. A stride runs from one initial contact to the next, "
-        "and stance from contact to toe-off. CV is the standard deviation (SD) over the mean."
-    )
-    page.paragraph(LEFT, 247.5, wrapped(method, _FULL, 7.5), 7.5)
+    y = 221.5
+    for text in texts:
+        y = page.paragraph(LEFT, y, wrapped(text, FULL, size), size) + 1
     for left, right, title in ((LEFT, 88, "Checked by"), (94, 154, "Signature"), (160, RIGHT, "Date")):
-        page.rule(269, left, right, MUTED)
-        page.text(left, 272.5, title, _SMALL_PT, MUTED)
+        page.rule(271, left, right, MUTED)
+        page.text(left, 274.3, title, SMALL_PT, MUTED)
 
 
-def _table(page: Sheet, y: float, edges: Sequence[float], header: list[str], rows: list[list[str]]) -> float:
-    """The first column starts at its edge and the others end at theirs. Returns where the table ends."""
-    for number, cells in enumerate([header, *rows]):
-        baseline = y + 6.3 + number * _ROW
-        for column, (x, cell) in enumerate(zip(edges, cells, strict=True)):
-            size, color = (sheet.BODY_PT, sheet.INK) if number else (_SMALL_PT, MUTED)
-            page.text(x, baseline, cell, size, color, ha="right" if column else "left")
-        page.rule(baseline + 1.4, edges[0], edges[-1])
-    return baseline + 1.4
+def _extent(leg: Measures, joint: str, band: Band) -> str:
+    low, high = (leg.mean(f"{joint}_{end}_deg") for end in ("min", "max"))
+    parts = [f"{low:z.1f} to {high:z.1f}°".replace("-", "−")] if low is not None and high is not None else []
+    if usual := band.curves_deg.get(joint):
+        parts.append(f"within 2 SD for {np.floor(100 * usual.share_within(leg.mean_deg(joint))):.0f}% of the cycle")
+    return f"{leg.side.capitalize()}: {'; '.join(parts)}"
 
 
-def _mean_sd(values: Floats, decimals: int) -> str:
-    if not len(values):
-        return "not measured"
-    return _number(values.mean(), decimals) + (f" ± {values.std(ddof=1):.{decimals}f}" if len(values) > 1 else "")
-
-
-def _number(value: float, decimals: int, sign: str = "") -> str:
-    return f"{value:{sign}z.{decimals}f}".replace("-", "−")
+def _method(legs: Sequence[Measures]) -> str:
+    lines = {"trunk": "the line from shoulder to hip", "vertical": "the vertical"}
+    against = lines[legs[0].hip_against]
+    if legs[-1].hip_against != legs[0].hip_against:
+        against += f" on the left and {lines[legs[-1].hip_against]} on the right"
+    zeroed = [leg.side for leg in legs if leg.neutral_deg]
+    zero = "They are zero in a span of quiet standing" if zeroed else "No standing pose zeroed them"
+    zero += f", on the {zeroed[0]} only." if 0 < len(zeroed) < len(legs) else "."
+    return (
+        f"Angles are measured in the picture's plane, between markers on the skin or clothes. {zero} The hip angle is "
+        f"the thigh against {against}, not against the pelvis. A stride runs from one initial contact to the next, and "
+        "stance from contact to toe-off. "
+        + "A leg's step ends at its own contact. " * (len(legs) > 1)
+        + "CV is the standard deviation (SD) over the mean."
+    )

@@ -1,6 +1,8 @@
-"""The band for one leg of a trial, or the reason that there is none."""
+"""The band for a trial, or the reason that there is none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from markertrack.report.measures import Measures
 from markertrack.report.reference.conventions import curve_name
 from markertrack.report.reference.file import Quantity, Reference, load_reference
 
-_LEG_MARGIN = 0.1  # markers and scales make a leg seem this much longer or shorter
+# Past the reference's own legs. Tall adults walk like other adults, but children do not.
+_SHORTER, _LONGER = 0.95, 1.2
 
 
 class CurveBand(NamedTuple):
@@ -35,7 +38,7 @@ class Usual(NamedTuple):
 class Band:
     reference: Reference
     notes: tuple[str, ...]  # whom it is of and what it lacks, or why there is none
-    curves_deg: dict[str, CurveBand] = field(default_factory=dict)  # by joint, in the leg's own definitions
+    curves_deg: dict[str, CurveBand] = field(default_factory=dict)  # by joint, in the trial's own definitions
     parameters: dict[str, Usual] = field(default_factory=dict)  # by column of strides.csv
 
     @property
@@ -59,81 +62,101 @@ class Band:
         }
 
 
-def band_for(leg: Measures, reference: Reference | None = None) -> Band:
-    """From `reference`, or from the shipped one."""
+class _Walker(NamedTuple):
+    speed_legs_per_s: float
+    leg_length_m: float | None
+
+    def speed_text(self, *speeds_legs_per_s: float) -> str:
+        speeds = (speed * (self.leg_length_m or 1) for speed in speeds_legs_per_s or [self.speed_legs_per_s])
+        unit = "m/s" if self.leg_length_m else "leg lengths a second"
+        return f"{' to '.join(f'{speed:.2f}' for speed in speeds)} {unit}"
+
+
+def band_for(legs: Measures | Sequence[Measures], reference: Reference | None = None) -> Band:
+    """For one leg, or for both legs of a trial on one chart. It is from `reference`, or from the shipped one."""
     reference = reference or load_reference()
-    speed = leg.speed_legs_per_s
-    if (misfit := _misfit(leg, reference)) or speed is None:
+    legs = [leg for leg in ([legs] if isinstance(legs, Measures) else legs) if leg.count]
+    speeds = [leg.speed_legs_per_s for leg in legs if leg.speed_legs_per_s]
+    lengths_m = [leg.leg_length_m for leg in legs if leg.leg_length_m]
+    walker = _Walker(fmean(speeds or [0]), fmean(lengths_m) if lengths_m else None)
+    if misfit := _misfit(legs, walker, reference):
         return Band(reference, (f"No reference band is drawn: {misfit}.",))
     parameters = {
         name: Usual(found.mean.item(), found.sd.item(), found.people)
         for name, quantity in reference.parameters.items()
-        if (found := _at(quantity, speed))
+        if (found := _at(quantity, walker.speed_legs_per_s))
     }
-    curves, shifted, lacking = {}, False, []
-    for joint in filter(leg.curve_count, JOINTS):
-        zeroed, plain = (
-            _at(reference.curves_deg.get(curve_name(leg, joint, zeroed=each)), speed) for each in (True, False)
-        )
-        if zeroed and joint in leg.neutral_deg:
-            curves[joint] = zeroed
-        elif plain:
-            curves[joint] = plain._replace(mean=plain.mean - leg.neutral_deg.get(joint, 0.0))
-            shifted |= joint in leg.neutral_deg
-        else:
-            lacking.append(f"the hip angle against the {leg.hip_against}" if joint == "hip" else f"the {joint} angle")
     notes = [
-        f"The reference is of {reference.people} {reference.population}, {reference.gait}, and is fitted to this "
-        f"speed for the leg's length ({_speed_text(leg, speed)}).",
-        _size_note(leg, reference),
+        f"The reference is of {reference.people} {reference.population}, {reference.gait}, and is matched to this "
+        f"speed ({walker.speed_text()}) in proportion to leg length.",
+        _size_note(walker, reference),
     ]
-    if lacking:
-        notes.append(f"No band is drawn for {' or '.join(lacking)}: the reference has none at this speed.")
-    if shifted:
-        notes.append("Its angles were not zeroed in standing, so the bands are moved by this trial's standing angles.")
-    if reference.method != leg.document.proposal.method:
+    curves = {}
+    for joint in JOINTS:
+        if measured := [leg for leg in legs if leg.curve_count(joint)]:
+            curve, note = _curve_band(measured, joint, walker, reference)
+            notes += filter(None, [note])
+            curves |= {joint: curve} if curve else {}
+    if fewer := [f"{joint} {curve.people}" for joint, curve in curves.items() if curve.people < reference.people]:
+        notes.append(f"People in the bands that have fewer: {', '.join(fewer)}.")
+    if any(reference.method != leg.document.proposal.method for leg in legs):
         notes.append("Its events were proposed by another release, which can shift stance and swing a little.")
-    return Band(reference, (*notes, f"Source: {reference.source.rstrip('.')}."), curves, parameters)
+    notes.append(f"Source: {reference.source.rstrip('.')}.")
+    return Band(reference, tuple(dict.fromkeys(notes)), curves, parameters)
 
 
-def _misfit(leg: Measures, reference: Reference) -> str | None:
+def _curve_band(
+    legs: Sequence[Measures], joint: str, walker: _Walker, reference: Reference
+) -> tuple[CurveBand | None, str]:
+    """The band if there is one, and what must be said of it."""
+    leg, none = legs[0], f"No {joint} band is drawn:"
+    if len({curve_name(each, joint, zeroed=joint in each.neutral_deg) for each in legs}) > 1:
+        return None, f"{none} the two legs' angles are defined differently."
+    zeroed, plain = (
+        _at(reference.curves_deg.get(curve_name(leg, joint, zeroed=each)), walker.speed_legs_per_s)
+        for each in (True, False)
+    )
+    if joint in leg.neutral_deg and zeroed:
+        return zeroed, ""
+    if plain is None:
+        angle = f"hip angle against the {leg.hip_against}" if joint == "hip" else f"{joint} angle"
+        return None, f"{none} the reference has no {angle} at this speed."
+    if joint not in leg.neutral_deg:
+        return plain, ""
+    moved = plain._replace(mean=plain.mean - fmean(each.neutral_deg[joint] for each in legs))
+    return moved, "Its angles were not zeroed in standing, so the bands are moved by this trial's standing angles."
+
+
+def _misfit(legs: Sequence[Measures], walker: _Walker, reference: Reference) -> str | None:
     whom = f"the reference is of {reference.population}"
-    if not leg.count:
+    if not legs:
         return "there is no stride to set against one"
-    if leg.gait != reference.gait:
-        return (
-            f"{whom} {reference.gait}, and this is {'part walking, part running' if leg.gait == 'mixed' else leg.gait}"
-        )
-    if (speed := leg.speed_legs_per_s) is None:
+    if (gaits := {leg.gait for leg in legs}) != {reference.gait}:
+        gait = "part walking, part running" if len(gaits) > 1 or "mixed" in gaits else gaits.pop()
+        return f"{whom} {reference.gait}, and this is {gait}"
+    if not walker.speed_legs_per_s:
         return "a band is matched for speed, which cannot be told without the hip, knee and ankle markers"
-    if (length_m := leg.leg_length_m) and reference.leg_length_m:
+    if (length_m := walker.leg_length_m) and reference.leg_length_m:
         shortest_m, longest_m = reference.leg_length_m
-        if not shortest_m * (1 - _LEG_MARGIN / 2) <= length_m <= longest_m * (1 + _LEG_MARGIN):
-            cause = "as a child's is" if length_m < shortest_m else "which is longer"
-            return f"{whom} with legs of {_legs_text(reference)}, and this one is {length_m:.2f} m, {cause}"
-    if not any(_at(quantity, speed) for quantity in reference.parameters.values()):
+        if not shortest_m * _SHORTER <= length_m <= longest_m * _LONGER:
+            cause = ", which may be a child's" if length_m < shortest_m else ""
+            return f"{whom} with legs of {_legs_text(reference)}, and this leg is {length_m:.2f} m{cause}"
+    if not any(_at(quantity, walker.speed_legs_per_s) for quantity in reference.parameters.values()):
         speeds = [each for quantity in reference.parameters.values() for each in quantity.speeds_legs_per_s]
-        covered = f"{_speed_text(leg, min(speeds)).split()[0]} to {_speed_text(leg, max(speeds))}"
-        return f"{whom} at {covered}, and this speed is {_speed_text(leg, speed)}"
+        return f"{whom} at {walker.speed_text(min(speeds), max(speeds))}, and this speed is {walker.speed_text()}"
     return None
 
 
-def _size_note(leg: Measures, reference: Reference) -> str:
-    if leg.leg_length_m and reference.leg_length_m:
-        size = f"this leg measures {leg.leg_length_m:.2f} m, and theirs {_legs_text(reference)}"
+def _size_note(walker: _Walker, reference: Reference) -> str:
+    if walker.leg_length_m and reference.leg_length_m:
+        size = f"; this leg measures {walker.leg_length_m:.2f} m, and theirs {_legs_text(reference)}"
     else:
-        size = "with no scale, neither can the walker's size be checked against theirs"
-    return f"It holds only for people like them. The walker's age is not known; {size}."
+        size = ", and with no scale the leg's length cannot be checked against theirs"
+    return f"It holds only for people like them. The walker's age is not known{size}."
 
 
 def _legs_text(reference: Reference) -> str:
     return " to ".join(f"{length_m:.2f}" for length_m in reference.leg_length_m or ()) + " m from hip to ankle"
-
-
-def _speed_text(leg: Measures, speed_legs_per_s: float) -> str:
-    if leg.leg_length_m:
-        return f"{speed_legs_per_s * leg.leg_length_m:.2f} m/s"
-    return f"{speed_legs_per_s:.2f} leg lengths a second"
 
 
 def _at(quantity: Quantity | None, speed: float) -> CurveBand | None:

@@ -1,0 +1,115 @@
+"""What the report of a comparison says, and where."""
+
+import math
+from pathlib import Path
+
+from markertrack.base.tracks import Side
+from markertrack.report.comparison import Comparison, Pair, Visit
+from markertrack.report.pdf import charts
+from markertrack.report.pdf.booklet import ROW, Booklet, Cell, Note, banner, footnote, printed, table
+from markertrack.report.pdf.sheet import FULL, INK, LEFT, MUTED, RIGHT, SMALL_PT, WARNING, Sheet, wrapped
+from markertrack.trial import is_signed_off
+
+_JOINTS = ("hip", "knee", "ankle")
+# The first trial is black. The last is solid, in its leg's colour, and those between differ by dashes and colour.
+_FIRST_DASHES = (0, (4, 1.5))
+_BETWEEN_DASHES = ((0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)))
+_BETWEEN_COLORS = ("#e69f00", "#009e73", "#cc79a7", "#7a5195")
+
+
+def write_report(comparison: Comparison, path: Path) -> None:
+    visits = comparison.visits
+    subjects = ", ".join(dict.fromkeys(filter(None, (visit.document.settings.subject for visit in visits))))
+    names = ", ".join(visit.name for visit in visits)
+    with printed(path, "Gait comparison", f"{subjects}; {names}" if subjects else names) as booklet:
+        page = booklet.new_page()
+        y = table(page, 24, (LEFT, 92, 114, 136, 154, 170, RIGHT), _trial_rows(comparison), 8)
+        findings = [comparison.finding(visit) for visit in visits[1:]]
+        if count := len(comparison.warnings):
+            findings.append(f"Read the {'warning' if count == 1 else f'{count} warnings'} below first.")
+        rest = " ".join([*findings[1:], "A marker that was moved between visits shifts its angles."])
+        y = banner(page, y + 4, findings[0], rest, tone="warning" if count else "plain")
+        notes = [Note("Warning", warning.text, WARNING) for warning in comparison.warnings]
+        notes += [Note(caution.code.split("_")[0].capitalize(), caution.text) for caution in comparison.cautions]
+        page, y = booklet.room_for(40, y + 8)
+        y = booklet.notes(page, y, "Before you read the changes", notes)
+        for pair in comparison.pairs:
+            y = _changes(booklet, y + 5, visits[0], pair) + 3
+        _curves(booklet.new_page(), comparison)
+
+
+def _trial_rows(comparison: Comparison) -> list[list[str]]:
+    rows = [["Trial", "Subject", "Speed (m/s)", "Strides", "Left out", "Zeroed", "Operator"]]
+    for name, document, legs in comparison.visits:
+        speeds = [speed for leg in legs.values() if (speed := leg.mean("speed_m_per_s"))]
+        strides = [stride for leg in document.legs for stride in leg.strides]
+        reviewed = f"{sum(stride.reviewed for stride in strides)} reviewed"
+        rows.append(
+            [
+                wrapped(name, 42, 8, 1)[0],
+                wrapped(document.settings.subject or "not given", 28, 8, 1)[0],
+                f"{sum(speeds) / len(speeds):.2f}" if speeds else "no scale",
+                ", ".join(f"{leg.count} {side[0].upper()}" for side, leg in legs.items()),
+                str(len(strides) - sum(leg.count for leg in legs.values())),
+                "yes" if any(leg.neutral_deg for leg in legs.values()) else "no",
+                "signed off" if is_signed_off(document) else reviewed,
+            ]
+        )
+    return rows
+
+
+def _changes(booklet: Booklet, y: float, first: Visit, pair: Pair) -> float:
+    page, y = booklet.room_for(13 + ROW * len(pair.changes), y)
+    page.heading(y, wrapped(f"{pair.title}: {pair.visit.name}", 0.85 * FULL, 10.5, 1)[0])
+    names = [wrapped(visit.name, 21, SMALL_PT, 1)[0] for visit in (first, pair.visit)]
+    names = names if names[0] != names[1] else ["Before", "After"]
+    rows: list[list[str | Cell]] = [["", *names, "Change", "95% interval", ""]]
+    for change in pair.changes:
+        title, *cells = change.cells()
+        verdict = ("▲ higher" if change.difference > 0 else "▼ lower") if change.changed else ""
+        title += " †" * change.parameter.name.endswith(("_min_deg", "_max_deg"))
+        rows.append([Cell(text, bold=change.changed) for text in (title, *cells, verdict)])
+    y = table(page, y, (LEFT, 88, 112, 132, 170, RIGHT), rows)
+    note = "Bold: the interval leaves zero out. Elsewhere a change within the interval is not ruled out."
+    return footnote(page, y, f"{note} † A moved marker shifts it.")
+
+
+def _curves(page: Sheet, comparison: Comparison) -> None:
+    page.heading(22, "Angles over the gait cycle")
+    few = len(comparison.visits) == 2
+    page.text(RIGHT, 22, f"Mean{', tinted ± 1 SD' * few}. The upright line is toe-off.", SMALL_PT, MUTED, ha="right")
+    columns = {side: traces for side in comparison.bands if (traces := _traces(comparison, side))}
+    width = 69 if len(columns) > 1 else 120
+    key_rows = max(math.ceil((len(traces) + 2) / 2) for traces in columns.values())
+    top = 35 + 4 * key_rows
+    pitch = (232 - top) / len(_JOINTS)
+    for place, (side, traces) in enumerate(columns.items()):
+        x, band = LEFT + 13 + 91 * place, comparison.bands[side]
+        charts.curves_key(page, x - 10, 26.5, traces, banded=bool(band.curves_deg), columns=2)
+        for row, joint in enumerate(_JOINTS):
+            axes = page.axes(x, top + row * pitch, width, pitch - 18)
+            usual = band.curves_deg.get(joint)
+            title = f"{side.capitalize()} {joint}" if all(trace.leg.side == side for trace in traces) else ""
+            charts.angle_curves(axes, joint, traces, usual, title=title, spread=few)
+    page.heading(236, "Reference")
+    texts = {side: comparison.bands[side].text for side in columns}
+    text = " ".join(f"{side.capitalize()} leg: {own}" for side, own in texts.items())
+    text = next(iter(texts.values())) if len(set(texts.values())) == 1 else text
+    size = 7.5 if len(wrapped(text, FULL, 7.5)) < 8 else 5.5
+    page.paragraph(LEFT, 242.5, wrapped(f"This goes by the last trial. {text}", FULL, size, 12), size)
+
+
+def _traces(comparison: Comparison, side: Side) -> list[charts.Trace]:
+    pairs = [pair for pair in comparison.pairs if pair.after.side == side]
+    if not pairs:
+        return []
+    legs = [(comparison.visits[0].name, pairs[0].before), *((pair.visit.name, pair.after) for pair in pairs)]
+    traces = []
+    for place, (name, leg) in enumerate(legs):
+        label = wrapped(name, 26, 7.5, 1)[0] + (f" ({leg.side})" if leg.side != side else "")
+        between = (_BETWEEN_COLORS[(place - 1) % 4], _BETWEEN_DASHES[(place - 1) % 3])
+        last = (charts.SIDE_COLORS[side], "-")
+        traces.append(
+            charts.Trace(label, leg, *(last if place == len(pairs) else between if place else (INK, _FIRST_DASHES)))
+        )
+    return traces
