@@ -21,7 +21,7 @@ from markertrack.report.reference.file import SHIPPED
 from markertrack.report.reference.fitting import Walker, fit_reference
 from markertrack.run.parsing import request_from
 from markertrack.run.pipeline import untracked_contents
-from markertrack.trial import Document
+from markertrack.trial import Document, Tracking
 
 POPULATION = "healthy adults"
 SOURCE = (
@@ -29,6 +29,7 @@ SOURCE = (
     "Fukuchi, Fukuchi and Duarte 2018; van der Zee, Mundinger and Kuo 2022; the sample data of BatchOpenSim"
 )
 BELT_M_PER_S = {"unc-a-120": 1.2, "wbds01-049": 0.49, "zee-072": 0.72}
+LEAST_OVERLAP, MOST_MISFIT = 6, 0.025  # frames; leg lengths
 TIMES = ("stride_time_s", "stance_time_s", "swing_time_s", "stance_pct")
 
 
@@ -36,6 +37,27 @@ def without(tracks, marker):
     kept = [number for number, name in enumerate(tracks.markers) if name != marker]
     markers = tuple(tracks.markers[number] for number in kept)
     return Tracks(tracks.time_s, markers, tracks.xy_px[:, kept], tracks.status[:, kept])
+
+
+def looped(tracks):
+    """One real cycle over and over, for a clip that holds a cycle of this leg but not two of its contacts.
+
+    The cycle's length is the lag at which the clip's end best repeats its start. The overlap is blended.
+    """
+    xy_px, count = tracks.xy_px, len(tracks.time_s)
+    pose = xy_px - tracks.xy_of("hip")[:, None]
+    lags = np.arange(count * 2 // 5, count - LEAST_OVERLAP + 1)
+    misfits = np.array([np.sqrt(np.nanmean((pose[lag:] - pose[:-lag]) ** 2)) for lag in lags])
+    best = int(misfits.argmin())
+    if best == len(lags) - 1 or misfits[best] > MOST_MISFIT * np.nanmedian(np.hypot(*pose[:, -1].T)):
+        return tracks
+    lag = lags[best]
+    overlap, travel_px = min(count - lag, lag), np.nanmean(xy_px[lag:] - xy_px[:-lag], axis=(0, 1))
+    cycle, share = xy_px[:lag].copy(), np.linspace(0, 1, overlap)[:, None, None]
+    cycle[:overlap] = share * cycle[:overlap] + (1 - share) * (xy_px[lag : lag + overlap] - travel_px)
+    xy_px = np.concatenate([cycle + turn * travel_px for turn in range(4)])
+    time_s = np.arange(len(xy_px)) * np.diff(tracks.time_s).mean()
+    return Tracks(time_s, tracks.markers, xy_px, np.tile(tracks.status[:lag], (4, 1)))
 
 
 def case_of(folder):
@@ -55,7 +77,11 @@ def document_of(folder, *, shoulder=True, **options):
             np.nanmedian(np.hypot(*(tracks.xy_of(end) - tracks.xy_of("knee")).T)) for end in ("hip", "ankle")
         )
         settings = replace(settings, thigh_length_m=float(case["leg_length_m"] * thigh / (thigh + shank)))
-    return Document(replace(contents, tracks=tracks, settings=settings)).analyse()
+    contents = replace(contents, tracks=tracks, settings=settings)
+    if (document := Document(contents).analyse()).strides:
+        return document
+    tracks = looped(tracks)
+    return Document(replace(contents, tracks=tracks, tracking=Tracking(0, len(tracks.time_s)))).analyse()
 
 
 def walkers_of(folders, **options):

@@ -96,6 +96,10 @@ def plain(message: str) -> str:
     return message
 
 
+def with_minus(figures: str) -> str:
+    return figures.replace("-", "−")
+
+
 def banner(page: Sheet, y: float, headline: str, rest: str, tone: Literal["plain", "good", "warning"]) -> float:
     """Returns where it ends."""
     ink, tint = _TONES[tone]
@@ -119,9 +123,8 @@ def table(
             cell = given if isinstance(given, Cell) else Cell(given)
             style = {"ha": "right" if column else "left", "weight": "bold" if cell.bold else "normal"}
             color = cell.color or (INK if number else MUTED)
-            text = cell.text.replace("-", "−") if number and column else cell.text
-            if text:
-                page.text(x, baseline, text, size if number else SMALL_PT, color, **style)
+            if cell.text:
+                page.text(x, baseline, cell.text, size if number else SMALL_PT, color, **style)
         page.rule(baseline + 1.4, edges[0], edges[-1])
     return baseline + 1.4
 

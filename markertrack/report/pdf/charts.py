@@ -66,12 +66,12 @@ def curves_key(page: Sheet, x: float, y: float, traces: Sequence[Trace], *, band
 
 
 def angle_curves(
-    axes: Axes, joint: str, traces: Sequence[Trace], band: CurveBand | None, *, title: str = "", spread: bool = True
+    axes: Axes, joint: str, traces: Sequence[Trace], band: CurveBand | None, *, spread: bool = True
 ) -> None:
     traces = [trace for trace in traces if trace.leg.curve_count(joint)]
     counts = [str(trace.leg.curve_count(joint)) for trace in traces]
     strides = f"{' and '.join(counts)} stride{'s' * (counts != ['1'])}" if 0 < len(counts) < 3 else ""
-    _title(axes, title or joint.capitalize(), strides)
+    _title(axes, joint.capitalize(), strides)
     if not traces:
         return _not_measured(axes)
     if band:

@@ -1,15 +1,17 @@
 """What the report of a comparison says, and where."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from markertrack.base.tracks import Side
 from markertrack.report.comparison import Comparison, Pair, Visit
 from markertrack.report.pdf import charts
-from markertrack.report.pdf.booklet import ROW, Booklet, Cell, Note, banner, footnote, printed, table
-from markertrack.report.pdf.sheet import FULL, INK, LEFT, MUTED, RIGHT, SMALL_PT, WARNING, Sheet, wrapped
+from markertrack.report.pdf.booklet import ROW, Booklet, Cell, Note, banner, footnote, printed, table, with_minus
+from markertrack.report.pdf.sheet import FULL, INK, LEFT, MUTED, RIGHT, SMALL_PT, WARNING, wrapped
 from markertrack.trial import is_signed_off
 
+_KEY_COLUMNS = 4
 _JOINTS = ("hip", "knee", "ankle")
 # The first trial is black. The last is solid, in its leg's colour, and those between differ by dashes and colour.
 _FIRST_DASHES = (0, (4, 1.5))
@@ -26,16 +28,19 @@ def write_report(comparison: Comparison, path: Path) -> None:
         y = table(page, 24, (LEFT, 92, 114, 136, 154, 170, RIGHT), _trial_rows(comparison), 8)
         findings = [comparison.finding(visit) for visit in visits[1:]]
         if count := len(comparison.warnings):
-            findings.append(f"Read the {'warning' if count == 1 else f'{count} warnings'} below first.")
+            findings.append(f"Read the {'warning' if count == 1 else f'{count} warnings'} below.")
         rest = " ".join([*findings[1:], "A marker that was moved between visits shifts its angles."])
         y = banner(page, y + 4, findings[0], rest, tone="warning" if count else "plain")
         notes = [Note("Warning", warning.text, WARNING) for warning in comparison.warnings]
         notes += [Note(caution.code.split("_")[0].capitalize(), caution.text) for caution in comparison.cautions]
         page, y = booklet.room_for(40, y + 8)
-        y = booklet.notes(page, y, "Before you read the changes", notes)
+        y = booklet.notes(page, y, "Read this first", notes)
+        sides = sorted({pair.after.side for pair in comparison.pairs})
+        for side in sides:
+            y = _curves(booklet, y + 5, comparison, side) + 2
         for pair in comparison.pairs:
-            y = _changes(booklet, y + 5, visits[0], pair) + 3
-        _curves(booklet.new_page(), comparison)
+            y = _changes(booklet, y + 5, visits[0], pair) + 2
+        booklet.notes(*booklet.room_for(20, y + 5), "Reference bands", _reference_notes(comparison, sides))
 
 
 def _trial_rows(comparison: Comparison) -> list[list[str]]:
@@ -60,7 +65,7 @@ def _trial_rows(comparison: Comparison) -> list[list[str]]:
 
 def _changes(booklet: Booklet, y: float, first: Visit, pair: Pair) -> float:
     page, y = booklet.room_for(13 + ROW * len(pair.changes), y)
-    page.heading(y, wrapped(f"{pair.title}: {pair.visit.name}", 0.85 * FULL, 10.5, 1)[0])
+    page.heading(y, wrapped(f"{pair.title}: changes in {pair.visit.name}", 0.85 * FULL, 10.5, 1)[0])
     names = [wrapped(visit.name, 21, SMALL_PT, 1)[0] for visit in (first, pair.visit)]
     names = names if names[0] != names[1] else ["Before", "After"]
     rows: list[list[str | Cell]] = [["", *names, "Change", "95% interval", ""]]
@@ -68,45 +73,40 @@ def _changes(booklet: Booklet, y: float, first: Visit, pair: Pair) -> float:
         title, *cells = change.cells()
         verdict = ("▲ higher" if change.difference > 0 else "▼ lower") if change.changed else ""
         title += " †" * change.parameter.name.endswith(("_min_deg", "_max_deg"))
-        rows.append([Cell(text, bold=change.changed) for text in (title, *cells, verdict)])
+        rows.append([Cell(text, bold=change.changed) for text in (title, *map(with_minus, cells), verdict)])
     y = table(page, y, (LEFT, 88, 112, 132, 170, RIGHT), rows)
     note = "Bold: the interval leaves zero out. Elsewhere a change within the interval is not ruled out."
     return footnote(page, y, f"{note} † A moved marker shifts it.")
 
 
-def _curves(page: Sheet, comparison: Comparison) -> None:
-    page.heading(22, "Angles over the gait cycle")
-    few = len(comparison.visits) == 2
-    page.text(RIGHT, 22, f"Mean{', tinted ± 1 SD' * few}. The upright line is toe-off.", SMALL_PT, MUTED, ha="right")
-    columns = {side: traces for side in comparison.bands if (traces := _traces(comparison, side))}
-    width = 69 if len(columns) > 1 else 120
-    key_rows = max(math.ceil((len(traces) + 2) / 2) for traces in columns.values())
-    top = 35 + 4 * key_rows
-    pitch = (232 - top) / len(_JOINTS)
-    for place, (side, traces) in enumerate(columns.items()):
-        x, band = LEFT + 13 + 91 * place, comparison.bands[side]
-        charts.curves_key(page, x - 10, 26.5, traces, banded=bool(band.curves_deg), columns=2)
-        for row, joint in enumerate(_JOINTS):
-            axes = page.axes(x, top + row * pitch, width, pitch - 18)
-            usual = band.curves_deg.get(joint)
-            title = f"{side.capitalize()} {joint}" if all(trace.leg.side == side for trace in traces) else ""
-            charts.angle_curves(axes, joint, traces, usual, title=title, spread=few)
-    page.heading(236, "Reference")
-    texts = {side: comparison.bands[side].text for side in columns}
-    text = " ".join(f"{side.capitalize()} leg: {own}" for side, own in texts.items())
-    text = next(iter(texts.values())) if len(set(texts.values())) == 1 else text
-    size = 7.5 if len(wrapped(text, FULL, 7.5)) < 8 else 5.5
-    page.paragraph(LEFT, 242.5, wrapped(f"This goes by the last trial. {text}", FULL, size, 12), size)
+def _curves(booklet: Booklet, y: float, comparison: Comparison, side: Side) -> float:
+    traces, band = _traces(comparison, side), comparison.bands[side]
+    key_height = 4 * math.ceil((len(traces) + 2) / _KEY_COLUMNS)
+    page, y = booklet.room_for(60 + key_height, y)
+    page.heading(y, f"{side.capitalize()} leg: mean angles")
+    page.text(RIGHT, y, "The upright line is toe-off.", SMALL_PT, MUTED, ha="right")
+    charts.curves_key(page, LEFT, y + 4, traces, banded=bool(band.curves_deg), columns=_KEY_COLUMNS)
+    for place, joint in enumerate(_JOINTS):
+        axes = page.axes(LEFT + 12 + 59 * place, y + 10 + key_height, 43, 40)
+        charts.angle_curves(axes, joint, traces, band.curves_deg.get(joint), spread=False)
+    return y + 60 + key_height
+
+
+def _reference_notes(comparison: Comparison, sides: Sequence[Side]) -> list[Note]:
+    texts = {side: comparison.bands[side].text for side in sides}
+    if len(set(texts.values())) == 1:
+        return [Note("Last trial", texts[sides[0]])]
+    return [Note(f"{side.capitalize()} leg", text) for side, text in texts.items()]
 
 
 def _traces(comparison: Comparison, side: Side) -> list[charts.Trace]:
     pairs = [pair for pair in comparison.pairs if pair.after.side == side]
-    if not pairs:
-        return []
     legs = [(comparison.visits[0].name, pairs[0].before), *((pair.visit.name, pair.after) for pair in pairs)]
     traces = []
     for place, (name, leg) in enumerate(legs):
-        label = wrapped(name, 26, 7.5, 1)[0] + (f" ({leg.side})" if leg.side != side else "")
+        label = wrapped(name, 28 if leg.side == side else 18, 7.5, 1)[0] + (
+            f" ({leg.side})" if leg.side != side else ""
+        )
         between = (_BETWEEN_COLORS[(place - 1) % 4], _BETWEEN_DASHES[(place - 1) % 3])
         last = (charts.SIDE_COLORS[side], "-")
         traces.append(

@@ -12,7 +12,7 @@ from markertrack.formats.task import Task
 from markertrack.report.measures import Measures, measure
 from markertrack.report.parameters import POSITIVE
 from markertrack.report.pdf import charts, trial_tables
-from markertrack.report.pdf.booklet import Note, banner, printed
+from markertrack.report.pdf.booklet import Note, banner, printed, with_minus
 from markertrack.report.pdf.sheet import FULL, LEFT, MUTED, RIGHT, SMALL_PT, WARNING, Sheet, wrapped
 from markertrack.report.reference import Band, band_for, load_reference
 from markertrack.results.summary import summary_of
@@ -146,7 +146,7 @@ def _curves(page: Sheet, legs: Sequence[Measures], band: Band) -> None:
 
 def _extent(leg: Measures, joint: str, band: Band) -> str:
     low, high = (leg.mean(f"{joint}_{end}_deg") for end in ("min", "max"))
-    parts = [f"{low:z.1f} to {high:z.1f}°".replace("-", "−")] if low is not None and high is not None else []
+    parts = [with_minus(f"{low:z.1f} to {high:z.1f}°")] if low is not None and high is not None else []
     if usual := band.curves_deg.get(joint):
         parts.append(f"within 2 SD for {np.floor(100 * usual.share_within(leg.mean_deg(joint))):.0f}% of the cycle")
     return f"{leg.side.capitalize()}: {'; '.join(parts)}"
@@ -164,6 +164,6 @@ def _method(legs: Sequence[Measures]) -> str:
         f"Angles are measured in the picture's plane, between markers on the skin or clothes. {zero} The hip angle is "
         f"the thigh against {against}, not against the pelvis. A stride runs from one initial contact to the next, and "
         "stance from contact to toe-off. "
-        + "A leg's step ends at its own contact. " * (len(legs) > 1)
+        + "A leg's step ends at its own contact, and its length depends on the hip markers being placed alike. " * (len(legs) > 1)
         + "CV is the standard deviation (SD) over the mean."
     )

@@ -10,12 +10,13 @@ from markertrack.gait.model import Scheme
 from markertrack.report.measures import Measures
 from markertrack.report.parameters import OF_ANGLES, OF_DISTANCE, OF_TIME, Parameter
 from markertrack.report.pdf import charts
-from markertrack.report.pdf.booklet import ROW, Cell, footnote, table
+from markertrack.report.pdf.booklet import ROW, Cell, footnote, table, with_minus
 from markertrack.report.pdf.sheet import FULL, LEFT, MUTED, RIGHT, SMALL_PT, Sheet, wrapped
 from markertrack.report.reference.matching import Band, Usual
 from markertrack.results.colors import EVENT_COLORS
 from markertrack.results.steps import symmetry
 
+_TITLES_END = 62
 _SHARE = Parameter("", "", "", 1)
 _RANGES = tuple(parameter for parameter in OF_ANGLES if "_range_" in parameter.name)
 
@@ -37,10 +38,10 @@ def parameters(page: Sheet, y: float, legs: Sequence[Measures], band: Band) -> f
             variation = f"{100 * values.std(ddof=1) / values.mean():.1f}" if varies else ""
             row += [_mean_sd(values, parameter, usual), Cell(variation, MUTED)]
         index_pct = indices.get(parameter.name, {}).get("index_pct")
-        row += ["" if index_pct is None else f"{index_pct:+z.1f}"] * both
+        row += ["" if index_pct is None else with_minus(f"{index_pct:+z.1f}")] * both
         rows.append(row + [_usual(usual, parameter)] * band.fits)
-    edges = [LEFT, 91, 102, 133, 144, 165] if both else [LEFT, 118, 140]
-    edges = [*edges, RIGHT] if band.fits else [*edges[:-1], RIGHT] if both else [LEFT, 150, RIGHT]
+    widths = [*[29, 11] * len(legs), *[21] * both, *[27] * band.fits]
+    edges = [LEFT, *(_TITLES_END + np.cumsum(widths) * (RIGHT - _TITLES_END) / sum(widths))]
     notes = ["Symmetry is left less right, as a share of their mean: 0 is even."] * both
     if band.fits:
         notes.append(

@@ -87,8 +87,8 @@ def band_for(legs: Measures | Sequence[Measures], reference: Reference | None = 
         if (found := _at(quantity, walker.speed_legs_per_s))
     }
     notes = [
-        f"The reference is of {reference.people} {reference.population}, {reference.gait}, and is matched to this "
-        f"speed ({walker.speed_text()}) in proportion to leg length.",
+        f"The reference is of {reference.people} {reference.population}, {reference.gait}, fitted across their speeds "
+        f"and taken at this one ({walker.speed_text()}), in proportion to leg length.",
         _size_note(walker, reference),
     ]
     curves = {}
@@ -97,8 +97,8 @@ def band_for(legs: Measures | Sequence[Measures], reference: Reference | None = 
             curve, note = _curve_band(measured, joint, walker, reference)
             notes += filter(None, [note])
             curves |= {joint: curve} if curve else {}
-    if fewer := [f"{joint} {curve.people}" for joint, curve in curves.items() if curve.people < reference.people]:
-        notes.append(f"People in the bands that have fewer: {', '.join(fewer)}.")
+    fewer = {joint: curve.people for joint, curve in curves.items() if curve.people < reference.people}
+    notes += [f"The {joint} band is of {people} of them." for joint, people in fewer.items()]
     if any(reference.method != leg.document.proposal.method for leg in legs):
         notes.append("Its events were proposed by another release, which can shift stance and swing a little.")
     notes.append(f"Source: {reference.source.rstrip('.')}.")
