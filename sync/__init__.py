@@ -17,6 +17,16 @@ from .model import (
     SkippedLines,
     TextChannel,
 )
-from .reading import LogPreview, describe_log, has_column, parse_number, preview_log, read_log, read_rows, with_roles
+from .reading import (
+    LogPreview,
+    describe_log,
+    has_column,
+    parse_number,
+    preview_log,
+    read_log,
+    read_rows,
+    side_named,
+    with_roles,
+)
 from .reading.c3d_file import C3dFile, is_c3d, read_c3d
 from .recording import Labeller, Status, record, rejected_path, serial_ports

@@ -59,8 +59,11 @@ def train(
     io.check_outputs([output, c_header], trials)
     documents = io.read_trials(trials)
     shared = _shared_options(scheme, optimizer, seed, use, log, reviewed_only)
+    passed_over: list[str] = []
     with progress_bar() as progress:
-        model = detectors.train(documents, detector, progress=progress, **shared)
+        model = detectors.train(documents, detector, progress=progress, warn=passed_over.append, **shared)
+    for warning in passed_over:
+        warn(warning)
     detectors.save_model(model, output)
     print(f"Trained {model.detector} for the scheme {model.scheme.name}")
     print(f"Strides: {model.training.strides}, of which {model.training.reviewed_strides} reviewed")
@@ -75,6 +78,16 @@ def evaluate(
     trials: Trials,
     detector: Annotated[str | None, typer.Option(metavar="NAME", help=f"{_NAMES}. The default is sequence.")] = None,
     model: ModelFile = None,
+    column: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Score the phases that the device wrote in this column of its log."),
+    ] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map", metavar="THEIRS=OURS", help="With --column: the phase that a value stands for. Repeat it."
+        ),
+    ] = None,
     split: Annotated[
         str,
         typer.Option(
@@ -91,9 +104,11 @@ def evaluate(
     figure: io.Figure = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Cross-validate a phase detector on trials, or score a stored model on them."""
+    """Cross-validate a phase detector on trials, or score a stored model or a log's own phases on them."""
     from markertrack import detectors
+    from markertrack.run.sources import phase_names
 
+    mapped = phase_names(names, column, detector=detector, model=model, split=split != "strides", use=use)
     if model and detector:
         raise InputError("Give either --detector NAME, to cross-validate it, or --model MODEL.json, to score it.")
     detectors.check_figure_path(figure)
@@ -101,8 +116,13 @@ def evaluate(
     judged = detectors.load_model(model) if model else detector or "sequence"
     documents = io.read_trials(trials)
     shared = _shared_options(scheme, optimizer, seed, use, log, reviewed_only)
-    with progress_bar() as progress:
-        result = detectors.evaluate(documents, judged, split=split, progress=progress, **shared)
+    if column is None:
+        with progress_bar() as progress:
+            result = detectors.evaluate(documents, judged, split=split, progress=progress, **shared)
+    else:
+        result = detectors.evaluate_column(
+            documents, column, names=mapped, scheme=scheme, log=shared["log"], reviewed_only=reviewed_only
+        )
     for warning in result["warnings"]:
         warn(warning)
     (print_json if as_json else _print_evaluation)(result)
@@ -175,7 +195,9 @@ def _print_evaluation(result: dict[str, Any]) -> None:
     from markertrack.detectors.learning.figure import split_in_words
 
     causal = result.get("causal")
-    print(f"{result['detector']}, scheme {result['scheme']}, {split_in_words(result)}")
+    print(f"{result.get('column', result['detector'])}, scheme {result['scheme']}, {split_in_words(result)}")
+    if "map" in result:
+        print(f"Values: {', '.join(f'{theirs}={ours}' for theirs, ours in result['map'].items())}")
     print(f"Labels: {result['strides']} strides, of which {result['reviewed_strides']} reviewed")
     live = f" offline, {causal['accuracy_pct']:.2f}% causal" if causal else ""
     print(f"Accuracy: {result['accuracy_pct']:.2f}%{live}, over {result['samples']:,} samples")
@@ -209,7 +231,7 @@ def _print_evaluation(result: dict[str, Any]) -> None:
         ),
     )
     folds = ([fold["name"], fold["strides"], fold["accuracy_pct"]] for fold in result["folds"])
-    print_table(["held out", "strides", "right %"], folds)
+    print_table(["trial" if "column" in result else "held out", "strides", "right %"], folds)
 
 
 def _print_detection(found: "Detection") -> None:

@@ -13,7 +13,7 @@ from markertrack.base.siblings import sync
 from markertrack.base.tracks import Side
 from markertrack.errors import InputError, as_keyword
 from markertrack.run.options import Pairs, PathLike
-from markertrack.run.sources import check_log_options, read_log
+from markertrack.run.sources import check_log_options, phase_names, read_log
 from markertrack.trial import Document, names_a_trial
 
 
@@ -64,7 +64,10 @@ def train(
 ) -> Model:
     """Fit a detector to the labels of the trials."""
     options = _fitting_options(scheme, optimizer, seed, use, log, reviewed_only)
-    return Model(detectors.train(_documents(trials), detector, **options))
+    passed_over: list[str] = []
+    model = detectors.train(_documents(trials), detector, warn=passed_over.append, **options)
+    warn_caller(passed_over)
+    return Model(model)
 
 
 def evaluate(
@@ -79,11 +82,27 @@ def evaluate(
     log: int | None = None,
     reviewed_only: bool = False,
     figure: PathLike | None = None,
+    column: str | None = None,
+    map: Pairs | None = None,
 ) -> dict[str, Any]:
-    """Cross-validate a named detector, or score a model as it is. The result is what `evaluate --json` prints."""
+    """Cross-validate a named detector, or score a model as it is, or the phases in a `column` of the trials' logs.
+
+    The result is what `evaluate --json` prints.
+    """
+    names = phase_names(map, column, detector=detector != "sequence", split=split != "strides", use=use)
     options = _fitting_options(scheme, optimizer, seed, use, log, reviewed_only)
     detectors.check_figure_path(figure)
-    result = detectors.evaluate(_documents(trials), _inner(detector), split=split, **options)
+    if column is None:
+        result = detectors.evaluate(_documents(trials), _inner(detector), split=split, **options)
+    else:
+        result = detectors.evaluate_column(
+            _documents(trials),
+            column,
+            names=names,
+            scheme=options["scheme"],
+            log=options["log"],
+            reviewed_only=reviewed_only,
+        )
     if figure:
         detectors.draw_evaluation(result, figure)
     warn_caller(result["warnings"])

@@ -107,7 +107,7 @@ def detect(
         return find_columns(model.inputs, recording.names, recording.origin)
 
     if isinstance(source, Document):
-        recording = recording_of(source, origin, check, angles=detector.reads_angles, log=log)
+        document, recording = recording_of(source, origin, check, angles=detector.reads_angles, log=log)
     elif log is not None:
         raise InputError(f"{origin} is a log, and ⟦log⟧ chooses among a trial's logs. Leave it out.")
     else:

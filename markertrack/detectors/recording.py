@@ -1,6 +1,6 @@
 """What a detector reads: signals over time, from a log or from a trial, and the trial's labels for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +24,7 @@ class Recording:
     channels: tuple[sync.Channel, ...]
     side: Side | None = None  # the leg in question, for a log of both
     sensor_time_s: Floats | None = None  # the log's own clock; None for angles from the video
+    texts: tuple[sync.TextChannel, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -31,7 +32,18 @@ class Recording:
 
     def rows(self, rows: Bools | slice) -> "Recording":
         sensor_time_s = None if self.sensor_time_s is None else self.sensor_time_s[rows]
-        return replace(self, time_s=self.time_s[rows], values=self.values[rows], sensor_time_s=sensor_time_s)
+        texts = tuple(replace(text, codes=text.codes[rows]) for text in self.texts)
+        return replace(
+            self, time_s=self.time_s[rows], values=self.values[rows], sensor_time_s=sensor_time_s, texts=texts
+        )
+
+    @property
+    def has_both_legs(self) -> bool:
+        """Whether each channel with a role has its like on the other leg."""
+        roles = [
+            [c.role for c in self.channels if c.side == side and c.role != "other"] for side in ("left", "right", None)
+        ]
+        return bool(roles[0]) and sorted(roles[0]) == sorted(roles[1]) and not roles[2]
 
     def seen_as(self, side: Side | None) -> "Recording":
         """With the left and right channels swapped if need be, so that a model of one leg serves the other."""
@@ -92,7 +104,7 @@ def labels_of(document: Document, scheme: Scheme, *, part_strides: bool = False)
 def log_recording(log: sync.SensorLog, origin: str, side: Side | None = None) -> Recording:
     if side not in (None, "left", "right"):
         raise InputError(f"⟦side⟧ is {side!r}. Give left or right.")
-    return Recording(origin, log.time_s, log.values, log.channels, side, log.time_s)
+    return Recording(origin, log.time_s, log.values, log.channels, side, log.time_s, log.texts)
 
 
 def angle_recording(document: Document, origin: str) -> Recording:
@@ -120,8 +132,11 @@ def synced_recording(document: Document, synced: SyncedLog, origin: str) -> Reco
 
 def recording_of(
     document: Document, origin: str, check: Callable[[Recording], object], *, angles: bool, log: int | None = None
-) -> Recording:
-    """The first of the trial's sources that `check` does not refuse: its angles if wanted, then each log in turn."""
+) -> tuple[Document, Recording]:
+    """The first of the trial's sources that `check` does not refuse, and the leg whose labels go with it.
+
+    The sources are its angles if wanted, and then each log in turn.
+    """
     if log is not None and not 0 <= log < len(document.logs):
         raise InputError(f"{origin} has no log number {log + 1}: it has {len(document.logs)}. Choose one of those.")
     sources: list[SyncedLog | None] = [None] if angles and log is None else []
@@ -129,15 +144,28 @@ def recording_of(
     refusals = []
     for synced in sources:
         try:
-            found = synced_recording(document, synced, origin) if synced else angle_recording(document, origin)
+            leg = _leg_of(document, synced, origin) if synced else document
+            found = synced_recording(leg, synced, origin) if synced else angle_recording(leg, origin)
             check(found)
-            return found
+            return leg, found
         except InputError as refusal:
             refusals.append(refusal)
     raise refusals[0] if refusals else InputError(f"{origin} has no sensor log. Add one with ⟦sensors⟧.")
 
 
-def origins_of(documents: list[Document]) -> list[str]:
+def _leg_of(document: Document, synced: SyncedLog, origin: str) -> Document:
+    """The one that wore the sensors: this one, unless they are known to be the other's."""
+    leg = next((leg for leg in (document, *document.known_legs) if leg.side in synced.sides), document)
+    sides = {channel.side for channel in synced.log.channels if channel.role != "other"}
+    if sides and sides.isdisjoint({leg.side, None}):
+        raise InputError(
+            f"{origin} labels the {leg.side} leg, and the channels of {synced.name} are the {sides.pop()} one's. "
+            f"If one of the two is wrong, run it again with ⟦side⟧ or ⟦channel=COLUMN={leg.side}⟧."
+        )
+    return leg
+
+
+def origins_of(documents: Sequence[Document]) -> list[str]:
     """Names for messages. Trials are often made from files of one name, so several go by their own files."""
     if len(documents) == 1:
         return [f"The trial of {documents[0].contents.source.name}"]

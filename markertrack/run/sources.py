@@ -1,12 +1,12 @@
 """Logs that a user names in place of a trial. The commands and the Python interface read them alike."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from markertrack.base.siblings import sync
 from markertrack.errors import InputError
 from markertrack.run.options import Pairs
-from markertrack.run.parsing import parse_pairs
+from markertrack.run.parsing import listed, parse_pairs
 from markertrack.run.reading import attach_log
 from markertrack.run.request import LogRequest
 from markertrack.trial import names_a_trial
@@ -22,6 +22,25 @@ def read_log(path: Path, rate_hz: float | None, channel: Pairs | None, warn: Cal
     if damaged := sum(lines.last - lines.first + 1 for lines in log.skipped if lines.damaged):
         warn(f"{path}: {damaged} damaged lines were skipped. `markertrack inspect` lists them.")
     return log
+
+
+def phase_names(pairs: Pairs | None, column: str | None, **others: object) -> dict[str, str]:
+    """The pairs of `map`, once it is clear that the options of `evaluate` go together."""
+    if column is None and pairs:
+        raise InputError("⟦map⟧ names the values of a log's own column of phases. Add ⟦column⟧, or leave it out.")
+    if column is not None and (given := [name for name, value in others.items() if value]):
+        raise InputError(
+            f"⟦column⟧ scores the phases in the log as they are, so ⟦{given[0]}⟧ has no part. Leave it out."
+        )
+    if isinstance(pairs, Mapping):
+        return {str(theirs): str(ours) for theirs, ours in pairs.items()}
+    names = {}
+    for text in listed(pairs):
+        theirs, _, ours = (part.strip() for part in text.rpartition("="))
+        if not theirs or not ours:
+            raise InputError(f"⟦map⟧ {text!r} cannot be read. Write it as THEIRS=OURS, such as SW=swing.")
+        names[theirs] = ours
+    return names
 
 
 def check_log_options(paths: Iterable[Path], **options: object) -> None:

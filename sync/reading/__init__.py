@@ -5,6 +5,7 @@ checks). Either gives a table for each clock. Then `time` finds and merges the c
 """
 
 from .channels.overruling import has_column, with_roles
+from .channels.roles import side_named
 from .log import LogPreview, describe_log, preview_log, read_log
 from .text.cells import parse_number
 from .text.rows import read_rows

@@ -56,15 +56,14 @@ def read_log(path: str | Path, *, rate_hz: float | None = None, roles: Mapping[s
     streams, leader = _streams(tables, rate_hz, roles)
     log = replace(_joined(streams, leader), format=format)
     kept = {channel.name for channel in log.channels}
-    wanted: dict[str, str] = {}
-    for key, role in roles.items():
-        under_tags = [name for stream in streams if (name := f"{stream.table.tag} {key}") in kept]
-        if role != "time" and (role != "other" or key not in names or key in kept or under_tags):
-            wanted |= dict.fromkeys(under_tags or [key], role)
     try:
-        return with_roles(log, wanted)
+        for key, role in roles.items():
+            under_tags = [name for stream in streams if (name := f"{stream.table.tag} {key}") in kept]
+            if role != "time" and (role != "other" or key not in names or key in kept or under_tags):
+                log = with_roles(log, dict.fromkeys(under_tags or [key], role))
     except LogError as error:
         raise LogError(f"{path}: {error}") from None
+    return log
 
 
 def _names(table: Table) -> list[str]:
@@ -193,7 +192,8 @@ def preview_log(path: str | Path) -> LogPreview:
     columns: list[Column] = []
     guesses: dict[str | None, str] = {}
     for table in tables:
-        chosen = choose_columns(table, clock_columns(table), clock)
+        own = clock_columns(table)
+        chosen = choose_columns(table, own, clock if table is leader else next(iter(own), None))
         kept = [*chosen.signals, *chosen.texts]
         signals = tagged(chosen.signals, table.tag)
         renamed = dict(zip(kept, [*signals, *tagged(chosen.texts, table.tag)], strict=True))

@@ -6,6 +6,8 @@ import pytest
 
 from markertrack.base.siblings import sync
 from tests.sync.test_device_exports import EXPORTS
+from tests.sync.test_structures import TWO_SERIES
+from tests.sync.vendor_logs import VENDOR_LOGS
 
 PIECES = [
     *(bytes([byte]) for byte in b'\n\r,;\t|" :=.-e#\0\xff[(9'),
@@ -17,9 +19,16 @@ PIECES = [
 ]
 
 
-def mutated(seed):
+PLAIN = [lines for lines, *_ in EXPORTS.values()]
+STRUCTURED = [
+    *(lines for lines, *_ in VENDOR_LOGS.values()),
+    *([text] if isinstance(text, str) else text for text in TWO_SERIES.values()),
+]
+
+
+def mutated(seed, logs):
     rng = random.Random(seed)
-    lines = rng.choice(list(EXPORTS.values()))[0]
+    lines = rng.choice(logs)
     data = bytearray("\n".join(lines[: rng.choice([3, 6, 15, 200])]).encode())
     for _ in range(rng.choice([1, 3, 30])):
         at = rng.randrange(len(data) + 1)
@@ -32,11 +41,14 @@ def mutated(seed):
 
 
 @pytest.mark.filterwarnings("error")
-def test_any_damage_gives_a_sound_log_or_a_refusal(tmp_path, seeds=(*range(250), 1360, 2505)):
+@pytest.mark.parametrize(
+    ("sound", "seeds"), [(PLAIN, (*range(250), 1360, 2505)), (STRUCTURED, range(200))], ids=["plain", "structured"]
+)
+def test_any_damage_gives_a_sound_log_or_a_refusal(tmp_path, sound, seeds):
     path = tmp_path / "log.csv"
     logs = 0
     for seed in seeds:
-        content, options = mutated(seed)
+        content, options = mutated(seed, sound)
         path.write_bytes(content)
         try:
             sync.read_rows(path)

@@ -131,3 +131,42 @@ def test_a_sensor_with_other_times_keeps_them(read):
     known = np.isfinite(log.values[:, 1])
     assert log.time_s[known] == pytest.approx(np.arange(50) / 25)
     assert log.values[known, 1].tolist() == [n % 4 for n in range(50)]
+
+
+@pytest.mark.parametrize("header", [[], ["a,b,zaman"]])
+def test_a_clock_is_found_in_any_column(read, header):
+    log = read([*header, *(f"{n % 3},{n % 5},{70_000 + 8004 * n + n % 3 * 4}" for n in range(60))])
+    assert log.rate_hz == pytest.approx(125, rel=0.002) and log.values.shape == (60, 2)
+
+
+def test_millis_at_two_samples_a_second(read):
+    assert read(f"{1200 + 501 * n},{n % 7}" for n in range(200)).rate_hz == pytest.approx(1000 / 501)
+
+
+@pytest.mark.parametrize(
+    "banner",
+    ["Walk 3, recorded at 80 Hz", "low-pass filter 20 Hz\nLogger v2 (80Hz)", "interval_ms: 12.5", "80 samples/s"],
+)
+def test_a_rate_is_found_anywhere_in_the_header(read, banner):
+    assert read([banner, "heel,toe", *(f"{n % 7},{n % 5}" for n in range(30))]).rate_hz == 80
+
+
+@pytest.mark.parametrize("banner", ["Cutoff 20 Hz", "6 Hz low-pass", "IMU 100 Hz, GPS 5 Hz"])
+def test_another_frequency_is_not_taken_for_the_rate(read, banner):
+    with pytest.raises(sync.RateUnknown):
+        read([banner, "heel,toe", *(f"{n % 7},{n % 5}" for n in range(30))])
+
+
+def test_whole_seconds_that_begin_and_end_part_way(read):
+    log = read(["gyro", *(f"Thu Nov 23 22:27:{n // 50:02} CST 2017 {n % 7}" for n in range(35, 260))])
+    assert log.time_s == pytest.approx(80_820 + np.arange(35, 260) / 50)
+    assert log.rate_hz == pytest.approx(50) and log.channels[0].role == "gyroscope"
+
+
+@pytest.mark.parametrize("lost", [0, 6])
+def test_late_stamps_are_no_gap(read, lost):
+    stamps = np.arange(1000) * 5 + np.arange(1000) % 2
+    for late in range(50, 1000, 90):
+        stamps[late : late + 4] = stamps[late + 4]
+    facts = sync.describe_log(read(log_of("millis", np.delete(stamps, range(520, 520 + lost)))))
+    assert facts["gaps"] == bool(lost) and facts["rate_hz"] == pytest.approx(200, rel=0.01)

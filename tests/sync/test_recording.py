@@ -123,6 +123,39 @@ def test_it_goes_on_after_the_device_is_unplugged_and_a_kill_loses_no_row(device
     assert (facts["rows"], facts["gaps"], facts["damaged_lines"]) == (120, 1, 0)
 
 
+@pytest.mark.parametrize(
+    ("first", "step", "is_kept"),
+    [("4,300,1001", 0, False), ("4,300,1001", 10, False), ("34,300,1001", 10, False), ("534,300,1001", 10, True)],
+)
+def test_the_first_line_of_a_connection_is_kept_only_if_it_is_provably_whole(device, tmp_path, first, step, is_kept):
+    """The device sends 534,300,1001, and the port may open anywhere in it."""
+    before = [f"{500 + n},300,1001" for n in range(10)]
+    after = [f"{534 + step * n},300,1001" for n in range(1, 9)]
+    stage = iter(["send", "unplug", "plug in", "send again"])
+    now = [next(stage)]
+
+    def keep_going(status):
+        if now == ["send"]:
+            device.send(["a,b,c", *before])
+            os.write(device._ends[0], b"510,3")
+        elif now == ["unplug"] and status.rows == len(before):
+            device.unplug()
+        elif now == ["plug in"] and not status.connected:
+            device.plug_in()
+        elif now == ["send again"] and status.connected:
+            device.send([first, *after])
+        else:
+            return status.elapsed_s < 30 and status.rows + status.damaged < len(before) + len(after) + 2
+        now[0] = next(stage, "wait")
+        return True
+
+    status = sync.record(str(device.port), tmp_path / "log.csv", keep_going=keep_going)
+    logged = [line.partition(",")[2] for line in (tmp_path / "log.csv").read_text(encoding="utf-8").splitlines()[1:]]
+    assert logged == [*before, *[first] * is_kept, *after]
+    assert status.damaged == 2 - is_kept
+    assert "\t510,3\n" in (tmp_path / "log.rejected.txt").read_text(encoding="utf-8")
+
+
 def test_a_model_logs_the_phases_that_detect_gives(device, record, demo_inputs, trial_folder, tmp_path):
     model = markertrack.train(trial_folder, "state-machine")
     model.save(tmp_path / "model.json")

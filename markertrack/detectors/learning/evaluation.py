@@ -1,6 +1,6 @@
 """Judging a detector on strides that it has not seen."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,14 @@ from markertrack.base.progress import Progress, no_progress
 from markertrack.detectors.catalogue import DETECTORS, detector_named
 from markertrack.detectors.detection import check_scheme, input_warnings
 from markertrack.detectors.inputs import find_columns
-from markertrack.detectors.learning.examples import Example, SchemeChoice, examples_of, scheme_for
+from markertrack.detectors.learning.examples import (
+    Example,
+    SchemeChoice,
+    examples_of,
+    scheme_for,
+    trial_numbers,
+    with_aligned_logs,
+)
 from markertrack.detectors.learning.folds import Fold, folds_of
 from markertrack.detectors.learning.scores import Tally, percent
 from markertrack.detectors.learning.training import Recipe, fit
@@ -18,6 +25,7 @@ from markertrack.detectors.model import Model
 from markertrack.detectors.recording import origins_of
 from markertrack.detectors.running import inputs_of, run_model
 from markertrack.errors import InputError
+from markertrack.gait.model import Scheme
 from markertrack.trial import Document
 
 _STEADY_FROM_STRIDES = 10
@@ -41,13 +49,16 @@ def evaluate(
     `split` is `strides` (five contiguous folds of each trial), or the `subject`, `speed` or `trial` to leave out in
     turn. The other options are those of `train`.
     """
+    detector = DETECTORS[name.detector] if isinstance(name, Model) else detector_named(name)
+    warnings: list[str] = []
+    if log is not None or not detector.reads_angles:
+        documents = with_aligned_logs(documents, log, warnings.append)
     if isinstance(name, Model):
         if channels or split != "strides":
             raise InputError(
                 "A model is scored as it is. Leave out ⟦use⟧ and ⟦split⟧, or name a detector in its place."
             )
-        return _score_model(name, documents, scheme, log, reviewed_only)
-    detector = detector_named(name)
+        return _score_model(name, documents, scheme, log, reviewed_only, warnings)
     recipe = Recipe(detector, scheme_for(detector, documents, scheme), optimizer, seed, tuple(channels))
     examples = recipe.examples(documents, log, reviewed_only)
     folds = folds_of(examples, split)
@@ -58,11 +69,16 @@ def evaluate(
             progress(f"Fold {number + 1} of {len(folds)}", (number + share_done) / len(folds))
 
         models.append(fit(recipe, fold.training(examples), report))
-    return _report(examples, folds, models, split)
+    return _report(examples, folds, models, split, warnings)
 
 
 def _score_model(
-    model: Model, documents: Sequence[Document], scheme: SchemeChoice, log: int | None, reviewed_only: bool
+    model: Model,
+    documents: Sequence[Document],
+    scheme: SchemeChoice,
+    log: int | None,
+    reviewed_only: bool,
+    warnings: list[str],
 ) -> dict[str, Any]:
     for document, origin in zip(documents, origins_of(list(documents)), strict=True):
         check_scheme(model, document, scheme, origin)
@@ -74,20 +90,19 @@ def _score_model(
         log=log,
         reviewed_only=reviewed_only,
     )
-    result = _report(examples, [Fold("all", [example.strides for example in examples])], [model], "none")
-    result["warnings"] += [
-        f"{example.recording.origin} was in the model's training data, so this score flatters it."
-        for example in examples
-        if example.digest in model.training.data_digests
-    ]
+    result = _report(examples, [Fold("all", [example.strides for example in examples])], [model], "none", warnings)
+    seen = dict.fromkeys(e.recording.origin for e in examples if e.digest in model.training.data_digests)
+    result["warnings"] += [f"{origin} was in the model's training data, so this score flatters it." for origin in seen]
     return result
 
 
-def _report(examples: Sequence[Example], folds: list[Fold], models: list[Model], split: str) -> dict[str, Any]:
+def _report(
+    examples: Sequence[Example], folds: list[Fold], models: list[Model], split: str, warnings: list[str]
+) -> dict[str, Any]:
     first = models[0]
     modes = ("offline", "causal") if first.detector == "sequence" else ("offline",)
     tallies = {mode: Tally(first.scheme) for mode in (*modes, "position")}
-    rows, warnings = [], []
+    rows = []
     for fold, model in zip(folds, models, strict=True):
         before = tallies["offline"].confusion.copy()
         for example in fold.test(examples):
@@ -109,31 +124,42 @@ def _report(examples: Sequence[Example], folds: list[Fold], models: list[Model],
                 "convergence": [float(f"{score:.6g}") for score in model.training.convergence],
             }
         )
-    samples = tallies["offline"].confusion.sum(axis=1)
-    strides, reviewed = sum(len(e.strides) for e in examples), sum(e.reviewed_strides for e in examples)
-    result = {
-        "detector": first.detector,
-        "scheme": first.scheme.name,
-        "phases": list(first.phase_names),
-        "channels": list(first.columns),
-        "split": split,
-        "optimizer": first.training.optimizer,
-        "seed": first.training.seed,
-        "trials": len(examples),
-        "strides": strides,
-        "reviewed_strides": reviewed,
-        "reviewed_pct": percent(reviewed, strides),
-        "samples": int(samples.sum()),
-        **tallies["offline"].figures(),
-        "commonest_phase": first.phase_names[samples.argmax()],
-        "commonest_phase_pct": percent(samples.max(), samples.sum()),
-        "folds": rows,
-        "warnings": list(dict.fromkeys(warnings)),
-    }
+    about = {"detector": first.detector, "channels": list(first.columns), "split": split}
+    training = {"optimizer": first.training.optimizer, "seed": first.training.seed}
+    result = report_of(about | training, first.scheme, examples, tallies["offline"], rows, warnings)
     if "causal" in modes:
         result["causal"] = tallies["causal"].figures()
     if first.detector == "fuzzy-angles":
         result["position_only_pct"] = tallies["position"].accuracy_pct
-    if strides < _STEADY_FROM_STRIDES:
-        result["warnings"].append(f"With only {strides} strides these figures are rough. Record a longer walk.")
     return result
+
+
+def report_of(
+    about: Mapping[str, Any],
+    scheme: Scheme,
+    examples: Sequence[Example],
+    tally: Tally,
+    folds: Sequence[Mapping[str, Any]],
+    warnings: list[str],
+) -> dict[str, Any]:
+    """What every evaluation tells, whatever gave the phases."""
+    samples, phases = tally.confusion.sum(axis=1), [phase.name for phase in scheme.phases]
+    strides, reviewed = sum(len(e.strides) for e in examples), sum(e.reviewed_strides for e in examples)
+    if strides < _STEADY_FROM_STRIDES:
+        warnings = [*warnings, f"With only {strides} strides these figures are rough. Record a longer walk."]
+    return {
+        "detector": about["detector"],
+        "scheme": scheme.name,
+        "phases": phases,
+        **about,
+        "trials": max(trial_numbers(examples)),
+        "strides": strides,
+        "reviewed_strides": reviewed,
+        "reviewed_pct": percent(reviewed, strides),
+        "samples": int(samples.sum()),
+        **tally.figures(),
+        "commonest_phase": phases[samples.argmax()],
+        "commonest_phase_pct": percent(samples.max(), samples.sum()),
+        "folds": folds,
+        "warnings": list(dict.fromkeys(warnings)),
+    }

@@ -1,7 +1,7 @@
 """Trials made ready for a detector: one scheme, and each trial's signals with the labels of its usable strides."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +68,22 @@ def scheme_for(detector: Detector, documents: Sequence[Document], choice: Scheme
     raise InputError(f"The trials are labelled in different schemes ({names}). Choose one with ⟦scheme⟧.")
 
 
+def with_aligned_logs(documents: Sequence[Document], log: int | None, warn: Callable[[str], None]) -> list[Document]:
+    """A study goes on without the trials that have none. A lone trial is left to be refused for its own cause."""
+    kept, passed_over = [], []
+    for document, origin in zip(documents, origins_of(documents), strict=True):
+        logs = document.logs if log is None else document.logs[log : log + 1]
+        if any(np.isfinite(synced.time_s).any() for synced in logs):
+            kept.append(document)
+        elif logs:
+            passed_over.append(f"{origin} is passed over: its log {logs[0].name} is not aligned with its labels.")
+        else:
+            passed_over.append(f"{origin} is passed over: it has no {'sensor log' if log is None else 'such log'}.")
+    for message in passed_over if kept else ():
+        warn(message)
+    return kept or list(documents)
+
+
 def examples_of(
     documents: Sequence[Document],
     scheme: Scheme,
@@ -76,12 +92,14 @@ def examples_of(
     angles: bool,
     log: int | None,
     reviewed_only: bool,
+    one_leg: bool = False,
 ) -> list[Example]:
+    """One for each trial, or for each leg where both are labelled and both wore the same sensors."""
     if not documents:
         raise InputError("No trial was given. Name at least one.")
     examples: list[Example] = []
-    for document, origin in zip(documents, origins_of(list(documents)), strict=True):
-        recording = recording_of(document, origin, check, angles=angles, log=log)
+    for trial, origin in zip(documents, origins_of(documents), strict=True):
+        document, recording = recording_of(trial, origin, check, angles=angles, log=log)
         if absent := gait.missing_kinds(document.labelling, scheme):
             raise InputError(
                 f"{origin} lacks {', '.join(absent)} in most strides, so the phases of '{scheme.name}' are not "
@@ -93,10 +111,7 @@ def examples_of(
                 f"{recording.origin} does not overlap the labelled strides. Check ⟦sensor_offset⟧, or align the log "
                 "in the window."
             )
-        labels = _recorded(labels, recording)
-        if reviewed_only:
-            labels = labels.of_strides(np.setdiff1d(labels.stride, labels.stride[~labels.reviewed]))
-        example = Example(document, recording.rows(labels.near(recording.time_s, CONTEXT_S)), labels)
+        example = _example(document, recording, labels, reviewed_only)
         if len(documents) > 1 and not len(example.strides):
             raise InputError(f"{origin} has no {_usable(reviewed_only)}. Leave it out, or label it in the window.")
         for other in examples:
@@ -106,13 +121,30 @@ def examples_of(
                     "recording, so a test stride could be trained on. Leave one out."
                 )
         examples.append(example)
+        for leg in document.legs if recording.has_both_legs and not one_leg else ():
+            if leg.side != document.side and not gait.missing_kinds(leg.labelling, scheme):
+                second = _example(leg, replace(recording, side=leg.side), labels_of(leg, scheme), reviewed_only)
+                examples += [second] if len(second.strides) else []
     if (count := sum(len(example.strides) for example in examples)) < FEWEST_STRIDES:
-        where = origins_of(list(documents))[0] + " has" if len(documents) == 1 else "The trials have"
+        where = origins_of(documents)[0] + " has" if len(documents) == 1 else "The trials have"
         raise InputError(
             f"{where} too few strides: {count} {_usable(reviewed_only)}, and at least {FEWEST_STRIDES} are needed. "
             f"{'Review more strides' if reviewed_only else 'Record a longer walk'}, or add trials."
         )
     return examples
+
+
+def _example(leg: Document, recording: Recording, labels: Labels, reviewed_only: bool) -> Example:
+    labels = _recorded(labels, recording)
+    if reviewed_only:
+        labels = labels.of_strides(np.setdiff1d(labels.stride, labels.stride[~labels.reviewed]))
+    return Example(leg, recording.rows(labels.near(recording.time_s, CONTEXT_S)), labels)
+
+
+def trial_numbers(examples: Sequence[Example]) -> list[int]:
+    """From 1. Two legs of one trial share theirs."""
+    trials = list(dict.fromkeys(example.document.main for example in examples))
+    return [trials.index(example.document.main) + 1 for example in examples]
 
 
 def _usable(reviewed_only: bool) -> str:

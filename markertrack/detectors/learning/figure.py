@@ -11,6 +11,7 @@ import numpy as np
 from markertrack.base.arrays import Ints
 from markertrack.base.extras import require
 from markertrack.base.files import staged_file
+from markertrack.detectors.learning.scores import LOGGED_WITHIN_S, MATCH_WITHIN_S
 from markertrack.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,10 +45,11 @@ def drawing(path: str | os.PathLike[str], size_inches: tuple[float, float]) -> I
 
 def draw_evaluation(result: dict[str, Any], path: str | os.PathLike[str]) -> None:
     """Write what `evaluate` returned as a PNG, SVG or PDF file."""
+    name = result.get("column", result["detector"])
     with drawing(path, (12, 8.5)) as figure:
         (confusion, phases), (timing, last) = figure.subplots(2, 2)
         figure.suptitle(
-            f"{result['detector']}: {result['accuracy_pct']:.2f}% of samples right, scheme {result['scheme']} "
+            f"{name}: {result['accuracy_pct']:.2f}% of samples right, scheme {result['scheme']} "
             f"(always guessing {result['commonest_phase']}: {result['commonest_phase_pct']:.1f}%)\n"
             f"{result['strides']} strides, {result['reviewed_strides']} of them reviewed; {split_in_words(result)}"
         )
@@ -59,6 +61,8 @@ def draw_evaluation(result: dict[str, Any], path: str | os.PathLike[str]) -> Non
 
 
 def split_in_words(result: dict[str, Any]) -> str:
+    if "column" in result:
+        return "as the device logged it"
     words = {"strides": "five contiguous folds", "none": "the model as it is"}
     return words.get(result["split"], f"one {result['split']} left out at a time")
 
@@ -100,7 +104,8 @@ def _draw_timing(axes: "Axes", result: dict[str, Any]) -> None:
     names = [f"{name}\n{row['missed']} missed, {row['extra']} extra" for name, row in result["events"].items()]
     axes.set_yticks(range(len(names)), names)
     axes.margins(x=0.12)
-    axes.set_xlabel("Mean error of the events found within 150 ms (ms)")
+    within_s = LOGGED_WITHIN_S if "column" in result else MATCH_WITHIN_S
+    axes.set_xlabel(f"Mean error of the events found within {1000 * within_s:.0f} ms (ms)")
     axes.set_title(f"Timing; order violations: {result['order_violations']}", loc="left")
 
 
@@ -128,5 +133,5 @@ def _draw_folds(axes: "Axes", result: dict[str, Any]) -> None:
     if "position_only_pct" in result:
         axes.axhline(result["position_only_pct"], color=ORANGE, ls="--", label="position alone")
     axes.set(ylim=(0, 108), yticks=range(0, 101, 20), ylabel="Samples right (%)")
-    axes.set_title("Accuracy by fold", loc="left")
+    axes.set_title(f"Accuracy by {'trial' if 'column' in result else 'fold'}", loc="left")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from markertrack.base.arrays import Ints
-from markertrack.detectors.learning.examples import CONTEXT_S, Example
+from markertrack.detectors.learning.examples import CONTEXT_S, Example, trial_numbers
 from markertrack.errors import InputError
 
 FOLDS = 5
@@ -44,14 +44,15 @@ def folds_of(examples: Sequence[Example], split: str) -> list[Fold]:
     if split not in SPLITS:
         raise InputError(f"There is no split called {split!r}. Choose one of {', '.join(SPLITS)}.")
     if split == "strides":
-        parts, dealt = [], 0
-        for example in examples:
-            # Turned, so that the longer parts of many trials do not all land in the first folds.
+        parts, dealt, turns = [], 0, dict[int, int]()
+        for example, number in zip(examples, trial_numbers(examples), strict=True):
+            # Turned, so that the longer parts of many trials do not all land in the first folds. Two legs turn alike.
+            turn = turns.setdefault(number, dealt)
             own = np.array_split(example.strides, FOLDS)
-            parts.append([own[(fold - dealt) % FOLDS] for fold in range(FOLDS)])
+            parts.append([own[(fold - turn) % FOLDS] for fold in range(FOLDS)])
             dealt += len(example.strides)
         return [Fold(f"fold {fold + 1}", [own[fold] for own in parts]) for fold in range(FOLDS)]
-    groups = [_group(example, split, number) for number, example in enumerate(examples, 1)]
+    groups = [_group(example, split, number) for example, number in zip(examples, trial_numbers(examples), strict=True)]
     if len(set(groups)) < 2:
         raise InputError(
             f"Leaving one {split} out needs at least two, and there is only {groups[0]}. "

@@ -10,6 +10,7 @@ from markertrack.detectors.recording import Labels
 from markertrack.gait.model import Scheme
 
 MATCH_WITHIN_S = 0.15
+LOGGED_WITHIN_S = 0.3  # for a device's own phases, whose delay is what is being measured
 
 
 def percent(part: float, whole: float) -> float | None:
@@ -30,8 +31,8 @@ def order_violations(time_s: Floats, phase: Ints, phase_count: int) -> int:
 class Tally:
     """Adds up over folds and trials."""
 
-    def __init__(self, scheme: Scheme) -> None:
-        self._phases = scheme.phases
+    def __init__(self, scheme: Scheme, match_within_s: float = MATCH_WITHIN_S) -> None:
+        self._phases, self._within_s = scheme.phases, match_within_s
         count = len(scheme.phases)
         self.confusion = np.zeros((count, count + 1), np.int64)  # the last column is for no answer
         self._late_s: list[list[float]] = [[] for _ in range(count)]
@@ -54,12 +55,12 @@ class Tally:
             after = np.searchsorted(found_s, true_s)
             nearest = after - (true_s - found_s[after - 1] < found_s[after] - true_s)
             late_s = found_s[nearest] - true_s
-            matched = np.abs(late_s) <= MATCH_WITHIN_S
+            matched = np.abs(late_s) <= self._within_s
             self._late_s[phase] += late_s[matched].tolist()
             self._missed[phase] += (~matched).sum()
             # The contact that closes the last stride belongs to the next fold.
             unmatched_s = np.delete(found_s, nearest[matched])[1:-1]
-            inside = labels.interval_at(unmatched_s + np.array([[0], [MATCH_WITHIN_S]])) >= 0
+            inside = labels.interval_at(unmatched_s + np.array([[0], [self._within_s]])) >= 0
             self._extra[phase] += inside.all(axis=0).sum()
 
     @property

@@ -1,6 +1,6 @@
 """From labelled trials to a model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from markertrack.base.progress import Progress, no_progress
 from markertrack.detectors.catalogue import detector_named
 from markertrack.detectors.inputs import Input, InputReader, find_columns, listed
 from markertrack.detectors.interface import Detector, Lesson, Piece
-from markertrack.detectors.learning.examples import Example, SchemeChoice, examples_of, scheme_for
+from markertrack.detectors.learning.examples import Example, SchemeChoice, examples_of, scheme_for, with_aligned_logs
 from markertrack.detectors.methods.state_machine.optimizers import OPTIMIZERS
 from markertrack.detectors.model import Model, Training
 from markertrack.detectors.recording import Recording
@@ -74,13 +74,16 @@ def train(
     log: int | None = None,
     reviewed_only: bool = False,
     progress: Progress = no_progress,
+    warn: Callable[[str], None] = lambda message: None,
 ) -> Model:
     """Fit the detector `name` to the whole strides of the trials.
 
     `channels` limits the columns that it may read. `log` counts each trial's logs from 0; by default the first that
-    has what the detector needs is used.
+    has what the detector needs is used. `warn` is told of each trial that is passed over.
     """
     detector = detector_named(name)
+    if log is not None or not detector.reads_angles:
+        documents = with_aligned_logs(documents, log, warn)
     recipe = Recipe(detector, scheme_for(detector, documents, scheme), optimizer, seed, tuple(channels))
     return fit(recipe, recipe.examples(documents, log, reviewed_only), progress)
 

@@ -162,7 +162,7 @@ def _at(time_s: Floats, recording: Recording) -> Floats:
 
 def _walking(source: Source, time_s: Floats) -> Bools:
     walking = np.ones(len(time_s), dtype=bool)
-    for blank in source.blanks if isinstance(source, Document) else ():
+    for blank in source.labelling.blanks if isinstance(source, Document) else ():
         walking &= (time_s < blank.start_s) | (time_s >= blank.end_s)
     return walking
 

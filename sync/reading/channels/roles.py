@@ -71,6 +71,11 @@ def role_named(name: str) -> Role | None:
     return _role(_words(name), "")
 
 
+def side_named(name: str, others: Sequence[str] = ()) -> Side | None:
+    """The leg that a column's name tells, among the log's other names."""
+    return _sides([_words(each) for each in (name, *others)])[0]
+
+
 def names_a_side(name: str) -> bool:
     return bool(set(_words(name)) & {"l", "r", *_SIDE_WORDS["left"], *_SIDE_WORDS["right"]})
 

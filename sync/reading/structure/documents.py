@@ -37,7 +37,8 @@ def is_document(text: Text) -> bool:
     if not re.match(rb'\s*(?:\[\s*[\[{]|\{\s*")', text.data[:200]):
         return False
     first = text.data.lstrip()[:100_000].partition(b"\n")[0].strip()
-    return not (first.startswith(b"{") and first.rstrip(b",").endswith(b"}")) or b"[" in first
+    is_record = first.startswith(b"{") and first.rstrip(b",").endswith(b"}")
+    return not is_record or bool(re.search(rb"\[\s*[\[{]|\[(?:[^\[\],]*,){4}", first))
 
 
 def document_tables(text: Text) -> list[Table]:

@@ -12,7 +12,7 @@ from ..text.decoding import Text
 from ..text.prefixes import unwrap_lines
 from ..time.clocks import clock_columns
 from .documents import document_tables, is_document
-from .sections import section_tables
+from .sections import is_heading, section_tables
 from .tagged import NUMBER, tagged_tables
 from .transposed import transposed_table
 
@@ -44,7 +44,7 @@ def general_tables(text: Text) -> tuple[str, list[Table]]:
 def _checked(text: Text, table: Table, timed: Callable[[Table], Table]) -> list[Table]:
     lost = _lost_lines(text, table)
     share = len(lost) / (len(lost) + len(table))
-    if share > _SUSPECT_SHARE and (tables := tagged_tables(text, timed)):
+    if len(table.skipped) > _SUSPECT_SHARE * len(table) and (tables := tagged_tables(text, timed)):
         return tables
     if tables := section_tables(text, table, timed, is_suspect=share > _SUSPECT_SHARE):
         return tables
@@ -71,8 +71,8 @@ def _lost_lines(text: Text, table: Table) -> list[int]:
     if len(others) > _SUSPECT_SHARE * len(table):
         every = 1 + len(others) // _STUDIED_LINES
         for first, line in zip(range(0, len(others), every), text.lines_at(others[::every]), strict=True):
-            fewest = 3 if table.skipped[others[first]] == PREAMBLE else 2
-            if not line.startswith(("#", "//")) and len(NUMBER.findall(line[:1000])) >= fewest:
+            is_setting = table.skipped[others[first]] == PREAMBLE and is_heading(line)
+            if not (is_setting or line.startswith(("#", "//"))) and len(NUMBER.findall(line[:1000])) >= 2:
                 damaged += others[first : first + every]
     return sorted(damaged)
 

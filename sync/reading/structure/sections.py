@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model import LogError
 from ..table.columns import plain_name, read_table
-from ..table.model import PREAMBLE, Table, listed
+from ..table.model import HOST_TIME, PREAMBLE, TEXT, Table, listed
 from ..text.decoding import Text
 from ..text.limits import MAX_PIECEWISE_BYTES, MAX_STREAMS
 from ..time.clocks import clock_columns
@@ -59,11 +59,12 @@ def section_tables(text: Text, whole: Table, timed: Callable[[Table], Table], is
 def _cuts(text: Text, whole: Table, is_suspect: bool) -> list[int]:
     """The first line of each heading after which the file may be another table. A message among the rows is none."""
     assert whole.lines is not None
-    odd = sorted(n for n, reason in whole.skipped.items() if is_suspect or reason != PREAMBLE)[:_STUDIED_LINES]
-    if not is_suspect:
-        odd = [index for index in odd if whole.skipped[index] == "text" and index < whole.lines[-1]]
+    if is_suspect:
+        odd = np.setdiff1d(np.arange(text.line_count), whole.lines)[:_STUDIED_LINES].tolist()
+    else:
+        odd = sorted(n for n, why in whole.skipped.items() if why == TEXT and n < whole.lines[-1])[:_STUDIED_LINES]
     lines = dict(zip(odd, text.lines_at(odd), strict=True))
-    headings = [index for index, line in lines.items() if _is_heading(line)]
+    headings = [index for index, line in lines.items() if is_heading(line)]
     runs = np.split(np.array(headings, dtype=np.intp), np.flatnonzero(np.diff(headings) > _FEWEST_ROWS) + 1)
     runs = [run for run in runs if len(run) and run[0] > _FEWEST_ROWS]
     if is_suspect or not runs:
@@ -80,14 +81,17 @@ def _cuts(text: Text, whole: Table, is_suspect: bool) -> list[int]:
     return cuts
 
 
-def _is_heading(line: str) -> bool:
+def is_heading(line: str) -> bool:
     return sum(map(len, NUMBER.findall(line[:2000]))) < sum(map(str.isalpha, line[:2000])) / 2 and "\ufffd" not in line
 
 
 def _has_header(table: Table) -> bool:
-    """Over a single column, any message could pass for its name."""
-    named = [c.name for c in table.columns if c.is_named and c.kind != "stamp" and c.name != "remarks"]
-    return len(named) > 1 or any(names_a_sensor(name) or (is_wall_clock(table) and " " not in name) for name in named)
+    """Over one or two columns, any message could pass for their names."""
+    named = [c.name for c in table.columns if c.is_named and c.name not in (HOST_TIME, "remarks")]
+    if len(named) > 2 or any(map(names_a_sensor, named)):
+        return True
+    has_clock = any(clock.column.name in named for clock in clock_columns(table) if clock.is_named)
+    return has_clock or (len(named) == 1 and " " not in named[0] and is_wall_clock(table))
 
 
 def _title(text: Text, table: Table) -> str:

@@ -109,7 +109,10 @@ def _are_unlike(table: Table, tag: Column, clocks: list[ClockColumn]) -> bool:
     ratios = [
         _roughness(column.values[order]) / whole
         for column in table.columns
-        if column.kind == "number" and column is not tag and column not in timers
+        if column.kind == "number"
+        and column is not tag
+        and column not in timers
+        and np.mean(np.diff(column.values) < 0) > 0.02
         if (whole := _roughness(column.values[:_STUDIED_ROWS])) > 0
     ]
     return bool(ratios) and bool(np.median(ratios) < 0.6)

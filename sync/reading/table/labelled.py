@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..text.cells import DATE, TIME_OF_DAY, parse_number, parse_stamp
+from ..text.cells import DATE, MISSING, TIME_OF_DAY, parse_number, parse_stamp
 from ..text.decoding import Text
 from ..text.names import is_unit, unit_in
 from .body import Body
@@ -57,7 +57,7 @@ class Labelled:
         return column, [self._value_of(cell, kind) for cell, kind in zip(cells, self.kinds[column:], strict=False)]
 
     def _value_of(self, cell: str, kind: Kind) -> float:
-        if kind == "text":
+        if kind == "text" or (kind == "sparse" and cell[0].isalpha()):
             return self.words.value_of(cell)
         value = parse_stamp(cell) if ":" in cell else parse_number(cell)
         return math.nan if value is None else value
@@ -82,15 +82,17 @@ def find_labelled(sample: list[str], head: list[str], layout: Layout | None) -> 
         return None
     order = list(dict.fromkeys([*(_take_apart(line[:20_000], value)[0] for line in head[:200]), *usual]))
     usual.sort(key=order.index)
-    examples = dict(lines)
-    kinds = tuple(_kind(cell) for wording in usual for cell in examples[wording])
-    return None if set(kinds) == {"text"} else Labelled(tuple(usual), kinds, value)
+    columns = [zip(*(cells for own, cells in lines if own == wording and cells), strict=True) for wording in usual]
+    kinds = tuple(_kind(cells) for own in columns for cells in own)
+    return Labelled(tuple(usual), kinds, value) if {"number", "stamp"} & set(kinds) else None
 
 
-def _kind(cell: str) -> Kind:
-    if cell[0].isalpha() and cell not in ("nan", "inf", "ovf", "null"):
-        return "text"
-    return "stamp" if ":" in cell else "number"
+def _kind(cells: tuple[str, ...]) -> Kind:
+    filled = [cell for cell in cells if cell.lower() not in MISSING]
+    words = sum(cell[0].isalpha() for cell in filled)
+    if words or not filled:
+        return "text" if 2 * words > len(cells) else "sparse"
+    return "stamp" if ":" in filled[-1] else "number"
 
 
 def read_labelled(text: Text, labelled: Labelled) -> Body:
@@ -119,7 +121,7 @@ def read_labelled(text: Text, labelled: Labelled) -> Body:
 
 def _take_apart(line: str, value: re.Pattern[str]) -> tuple[Wording, list[str]]:
     parts = value.split(line.rstrip(" \t,;"))
-    return tuple(part.strip() for part in parts[::2]), parts[1::2]
+    return tuple(part.strip().replace('"', "").strip() for part in parts[::2]), parts[1::2]
 
 
 def _names_and_units(wording: Wording) -> list[tuple[str, str]]:

@@ -173,4 +173,4 @@ def _mostly_values(cells: list[str]) -> bool:
     """Whether a line was a sample. A word with the same value for each channel, as in LabVIEW's headers, was not."""
     filled = [cell for cell in cells if cell]
     is_setting = bool(filled) and bool(re.fullmatch(r"[^\W\d]\w+", filled[0], re.ASCII)) and len(set(filled[1:])) == 1
-    return not is_setting and 2 * sum(cell[0] in "0123456789-+." for cell in filled) >= len(filled)
+    return not is_setting and 2 * sum(bool(re.match(r"[-+.]*\d|[-+.]$", cell)) for cell in filled) >= len(filled)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import LogError
-from .limits import MAX_BYTES, MAX_LINE_BYTES, too_wide
+from .limits import MAX_BYTES, MAX_COLUMNS, MAX_LINE_BYTES, too_wide
 from .workbook import WORKBOOK_SIGNATURES, workbook_text
 
 _BLOCK_BYTES = 2_000_000
@@ -100,7 +100,9 @@ class Text:
         return lines
 
 
-def read_text(path: str | Path, max_bytes: int = MAX_BYTES, *, longest_sheet: bool = False) -> Text:
+def read_text(
+    path: str | Path, max_bytes: int = MAX_BYTES, *, longest_sheet: bool = False, max_columns: int = MAX_COLUMNS
+) -> Text:
     path = Path(path)
     try:
         if path.is_dir():
@@ -110,10 +112,12 @@ def read_text(path: str | Path, max_bytes: int = MAX_BYTES, *, longest_sheet: bo
         with path.open("rb") as file:
             start = file.read(_SNIFFED_BYTES)
             if start.startswith(WORKBOOK_SIGNATURES):
-                text, sheet_notes = workbook_text(path, max_bytes, longest_sheet)
+                text, sheet_notes = workbook_text(path, max_bytes, longest_sheet, max_columns)
                 return Text(str(path), text.encode(errors="replace"), sheet_notes, is_workbook=True)
             wide_encoding = _wide_encoding(start)
-            _refuse_unless_table(path, start.decode(wide_encoding, "replace").encode() if wide_encoding else start)
+            _refuse_unless_table(
+                path, start.decode(wide_encoding, "replace").encode() if wide_encoding else start, max_columns
+            )
             file.seek(0)
             data = file.read(size)
     except OSError as error:
@@ -139,7 +143,7 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _refuse_unless_table(path: Path, start: bytes) -> None:
+def _refuse_unless_table(path: Path, start: bytes, max_columns: int) -> None:
     start = start.rstrip(b"\0\xff")  # a logger may reserve more of its card than it fills
     controls = len(start) - len(start.translate(None, _CONTROL_BYTES))
     readable_lines = len(re.findall(rb"[\r\n][\t -~]*\d[\t -~]{2,}(?=[\r\n])", start))
@@ -150,7 +154,7 @@ def _refuse_unless_table(path: Path, start: bytes) -> None:
     if len(start) > _SNIFFED_BYTES // 2 and start.lstrip()[:1] not in b"[{" and not re.match(_NAME, lines[-2:][0]):
         marks = [[line.count(mark) for mark in b";\t|"] + [line.count(b",")] for line in lines[-3:-1] or lines]
         # Commas count only where nothing else parts the values, since they may be decimal marks.
-        if refusal := too_wide(str(path), min(max(counts[:3]) or counts[3] for counts in marks)):
+        if refusal := too_wide(str(path), min(max(counts[:3]) or counts[3] for counts in marks), max_columns):
             raise refusal
 
 

@@ -11,10 +11,9 @@ MAX_CELLS = 500_000_000  # as many as the largest file can fill; more can only b
 MAX_LINE_BYTES = 100_000  # of a line that is studied to find the layout
 
 
-def too_wide(origin: str, columns: int) -> LogError | None:
-    if columns <= MAX_COLUMNS:
+def too_wide(origin: str, columns: int, most: int = MAX_COLUMNS) -> LogError | None:
+    if columns <= most:
         return None
     return LogError(
-        f"{origin} has more than the limit of {MAX_COLUMNS:,} columns. "
-        "Export fewer channels, with one sample on each line."
+        f"{origin} has more than the limit of {most:,} columns. Export fewer channels, with one sample on each line."
     )

@@ -10,16 +10,20 @@ from pathlib import Path
 from ...model import LogError
 from .cells import SPACES, parse_number, split_cells
 from .decoding import Text, read_text
-from .limits import too_wide
+from .limits import MAX_COLUMNS, too_wide
 
 SEP_LINE = re.compile(r"""\s*["']?sep=(\\t|.)["']?[,;\t]*\s*""", re.IGNORECASE)
 
 
 def read_rows(
-    path: str | Path, max_bytes: int = 200_000_000, tell: Callable[[str], None] = lambda guess: None
+    path: str | Path,
+    max_bytes: int = 200_000_000,
+    tell: Callable[[str], None] = lambda guess: None,
+    *,
+    max_columns: int = MAX_COLUMNS,
 ) -> list[list[str]]:
     """Every row's cells, trimmed. Title rows are kept, and an empty row or a `sep=` line is an empty list."""
-    text = read_text(path, max_bytes)
+    text = read_text(path, max_bytes, max_columns=max_columns)
     for guess in text.notes:
         tell(guess)
     content = text.data.decode(errors="replace")
@@ -27,7 +31,7 @@ def read_rows(
     if declared := SEP_LINE.fullmatch(first_line):
         content = content.removeprefix(first_line)
     delimiter = declared[1].replace("\\t", "\t") if declared and declared[1] in ",;|\\t\t" else _delimiter(text)
-    if refusal := too_wide(text.origin, max(line.count(delimiter) + 1 for line in text.head(50))):
+    if refusal := too_wide(text.origin, max(line.count(delimiter) + 1 for line in text.head(50)), max_columns):
         raise refusal
     if delimiter == SPACES:
         return [split_cells(line, SPACES) for line in content.removesuffix("\n").split("\n")]

@@ -14,13 +14,13 @@ WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_CELLS = 50_000_000  # a sheet is loaded whole, empty cells included
 
 
-def workbook_text(path: Path, max_bytes: int, longest_sheet: bool) -> tuple[str, tuple[str, ...]]:
+def workbook_text(path: Path, max_bytes: int, longest_sheet: bool, max_columns: int) -> tuple[str, tuple[str, ...]]:
     """The first sheet that holds anything, or the longest, and a note if there was a choice."""
     from python_calamine import CalamineWorkbook
 
     try:
         if zipfile.is_zipfile(path):
-            _check_archive(path, max_bytes)
+            _check_archive(path, max_bytes, max_columns)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
             sheets = [sheet for name in book.sheet_names if (sheet := book.get_sheet_by_name(name)).height]
@@ -38,7 +38,7 @@ def workbook_text(path: Path, max_bytes: int, longest_sheet: bool) -> tuple[str,
     return text.getvalue(), (note,) if len(sheets) > 1 else ()
 
 
-def _check_archive(path: Path, max_bytes: int) -> None:
+def _check_archive(path: Path, max_bytes: int, max_columns: int) -> None:
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
         if not any(name.startswith("xl/") or name == "content.xml" for name in names):
@@ -50,7 +50,7 @@ def _check_archive(path: Path, max_bytes: int) -> None:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4096))
             if corner:
                 columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
-                if refusal := too_wide(str(path), columns):
+                if refusal := too_wide(str(path), columns, max_columns):
                     raise refusal
                 if columns * int(corner[2]) > _MAX_CELLS:
                     raise LogError(f"{path} has a sheet of more than {_MAX_CELLS:,} cells. Export it as CSV.")

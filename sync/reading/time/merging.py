@@ -13,6 +13,7 @@ from .timing import Timing, find_timing
 _SAME_MOMENT_S = 0.002
 _OTHER_CLOCK_S = 2.0  # lines that were written together and are stamped further apart than this
 _FEWEST_TIMED_ROWS = 10
+_SLOW = 4  # a sensor with this many times fewer samples than the leader may be giving marks, not a signal
 
 
 def leading_table(tables: list[Table]) -> Table:
@@ -54,7 +55,8 @@ def _by_own_clock(table: Table, led: Timing) -> Timing | None:
         return None
     clock = as_clock(column, forced=True)
     unit_s = (clock and clock.unit_s) or led.unit_s
-    if clock and len(table) >= max(_FEWEST_TIMED_ROWS, len(led.rows) / 20):
+    is_fast = len(table) >= len(led.rows) / _SLOW
+    if clock and len(table) >= _FEWEST_TIMED_ROWS and (is_fast or _is_steady(column.values)):
         clock = replace(clock, unit_s=unit_s, is_counter=False)
         with suppress(LogError):
             return find_timing(table, [clock, *(c for c in clocks if c.column is not column)], clock, None)
@@ -67,7 +69,8 @@ def _by_own_clock(table: Table, led: Timing) -> Timing | None:
 
 def _within(values: Floats, ticks: Floats) -> bool:
     low, high = np.nanmin(ticks), np.nanmax(ticks)
-    return bool(np.mean(np.abs(values - (low + high) / 2) <= high - low) > 0.5)
+    is_inside = np.mean(np.abs(values - (low + high) / 2) <= high - low) > 0.5
+    return bool(is_inside and np.sum(np.diff(values) < 0) <= 0.1 * len(values) and values[-1] > values[0])
 
 
 def _by_lines_s(table: Table, leader: Table, led: Timing) -> Floats | None:
@@ -100,7 +103,11 @@ def shared_rows(led: Timing, timings: list[Timing]) -> tuple[Floats, list[Ints]]
         slack_s = max(_SAME_MOMENT_S, min(led_step_s, 1 / (8 * max(timing.rate_hz, 1e-9))))
         rows = _nearest(time_s, own_s)
         is_near = np.abs(time_s[rows] - own_s) <= slack_s
-        is_wanted = is_near | _is_signal(timing, led) | ((own_s > time_s[0]) & (own_s < time_s[-1]))
+        is_wanted = (
+            is_near
+            | (timing.rate_hz > led.rate_hz / _SLOW or _is_steady(own_s))
+            | ((own_s > time_s[0]) & (own_s < time_s[-1]))
+        )
         is_new = is_wanted & (~is_near | (np.diff(np.where(is_near, rows, -1), prepend=-1) == 0))
         rows[is_new] = len(time_s) + np.arange(is_new.sum())
         places[n] = np.where(is_wanted, rows, -1)
@@ -111,11 +118,12 @@ def shared_rows(led: Timing, timings: list[Timing]) -> tuple[Floats, list[Ints]]
     return time_s, [places[n] for n in range(len(timings))]
 
 
-def _is_signal(timing: Timing, led: Timing) -> bool:
-    """Fast or steady, as marks and a radio's reports are not."""
-    steps_s = np.diff(timing.time_s)
-    is_steady = len(steps_s) >= _FEWEST_TIMED_ROWS and np.mean(np.abs(steps_s * timing.rate_hz - 1) < 0.5) > 0.8
-    return bool(is_steady or timing.rate_hz > led.rate_hz / 4)
+def _is_steady(ticks: Floats) -> bool:
+    """As a signal's samples are, and marks and a radio's reports are not."""
+    steps = np.diff(ticks[np.isfinite(ticks)])
+    return len(steps) >= _FEWEST_TIMED_ROWS and bool(
+        np.mean(np.abs(steps - np.median(steps)) < np.median(steps) / 2) > 0.8
+    )
 
 
 def _nearest(time_s: Floats, wanted_s: Floats) -> Ints:

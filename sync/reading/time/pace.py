@@ -5,7 +5,7 @@ import numpy as np
 from ...model import Floats
 
 _BURST_SHARE = 0.2  # of steps that are next to nothing
-_CATCHING_UP_ROWS = 20
+_CATCHING_UP_ROWS = 50
 _WINDOWS_TICK_S = 1 / 64
 
 
@@ -31,7 +31,9 @@ def step_of(time_s: Floats, tick_s: float = 0.0) -> float:
     usual = float(steps[~long & ~short].mean()) if (~long & ~short).any() else median
     # A late stamp makes one long step and one short one, and loses nothing.
     lost_s = max(0.0, float((steps[long] - usual).sum() - (usual - steps[short]).sum()))
-    return (float(steps.sum()) - lost_s) / len(steps)
+    step_s = (float(steps.sum()) - lost_s) / len(steps)
+    is_only_late = lost_s > 0 and (steps > 1.75 * step_s).any() and not len(gaps_in(time_s, step_s))
+    return float(steps.mean()) if is_only_late else step_s
 
 
 def spread_bursts(time_s: Floats, step_s: float, sample_numbers: Floats | None = None) -> Floats:

@@ -3,14 +3,18 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ..table.columns import read_table
 from ..table.model import Table
 from ..text.decoding import Text
 
 
 def read(text: Text) -> list[Table]:
-    table = read_table(text)
-    banner = "\n".join(line[:1000] for line in text.head(30))
+    head = [line[:1000] for line in text.head(30)]
+    first = max((n + 1 for n, line in enumerate(head) if "-----" in line), default=0)
+    table = read_table(text.part(first, text.line_count)).renumbered(np.arange(first, text.line_count))
+    banner = "\n".join(head[:first] or head)
     epoch = re.search(r"Epoch Period.{0,16}?(\d\d?):(\d\d):(\d\d)", banner, re.IGNORECASE)
     epoch_s = 3600 * int(epoch[1]) + 60 * int(epoch[2]) + int(epoch[3]) if epoch else 0
     if epoch_s:  # the banner's rate is then the sensor's, not the rows'

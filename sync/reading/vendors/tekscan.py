@@ -47,7 +47,7 @@ def read(text: Text) -> list[Table]:
         raise LogError(f"{text.origin} has fewer than two whole frames of {rows} rows. Export the whole movie.")
     unit = " ".join(settings.get("UNITS", [])) or "raw"
     newtons = newtons_per_unit(unit, number("SENSEL_AREA"), "".join(settings.get("SENSEL_AREA", [])[1:2]))
-    along = _along(np.array([sum(cell != "B" for cell in cells) for cells in outline]))
+    along = _along(np.array([sum(cell != "B" for cell in cells) for cells in outline]), np.max(sums, axis=0))
     side = _side([" ".join(settings.get("FILENAME", [])), text.origin])
     zones = zone_columns(np.array(sums) * (newtons or 1), along, side, "N" if newtons else unit)
     notes = [f"Each frame's grid of {rows} by {columns} cells is summed{' by zone' * (along is not None)}."]
@@ -58,13 +58,17 @@ def read(text: Text) -> list[Table]:
     return [Table(text.origin, (time_column((np.array(frames) - 1) / rate_hz), *zones), notes=tuple(notes))]
 
 
-def _along(widths: Floats) -> Floats | None:
+def _along(widths: Floats, peaks: Floats) -> Floats | None:
     """Each row's place from heel to toe, if the outline is an insole's. Its wider half is the front."""
     used = np.flatnonzero(widths)
     if len(used) < 2 * max(widths.max(), 4) or len(set(widths[used].tolist())) < 4:
         return None
+    middle = (used[0] + used[-1] + 1) // 2
+    loaded = np.flatnonzero(peaks > 0.02 * peaks.max())
+    if len(loaded) and np.ptp(loaded) > 0.6 * np.ptp(used):  # the insole is cut to the shoe, but its outline is not
+        used = loaded
     along = (np.arange(len(widths)) - used[0] + 0.5) / (used[-1] - used[0] + 1)
-    return along if widths[along > 0.5].sum() > widths[along < 0.5].sum() else 1 - along
+    return along if widths[middle:].sum() > widths[:middle].sum() else 1 - along
 
 
 def _side(paths: list[str]) -> Side | None:

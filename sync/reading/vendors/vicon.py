@@ -20,6 +20,8 @@ def read(text: Text) -> list[Table]:
     worded = [0, *np.searchsorted(text.line_starts, starts).tolist()]
     lines = dict(zip(worded, text.lines_at(worded), strict=True))
     headers = [n for n, line in lines.items() if re.match(r'"?frame\W+sub frame', line, re.IGNORECASE)][:MAX_STREAMS]
+    if not headers:
+        raise lacking(text, "the line that begins 'Frame,Sub Frame'")
     delimiter = delimiter_in(lines[headers[0]])
     titles = {n: split_cells(lines[max(m for m in worded if m < max(n, 1))], delimiter)[0] for n in headers}
     wanted = [n for n in headers if titles[n].lower() == "devices"] or headers[:1]

@@ -34,7 +34,7 @@ def read(text: Text) -> list[Table]:
         sensor = grid.settings.get("sensor", "")
         own = settings.setdefault(sensor, grid.settings)
         rows, columns = (int(parse_number(own.get(key, "")) or 0) for key in ("rows", "columns"))
-        if len(grid.lines) == rows and (found := row_sums(grid.lines, delimiter, columns)):
+        if len(grid.lines) == rows and columns > 0 and (found := row_sums(grid.lines, delimiter, columns)):
             sums.setdefault(sensor, {})[grid.frame] = found
             stamps_s[grid.frame] = parse_stamp(grid.settings.get("time", ""))
         else:
@@ -45,7 +45,7 @@ def read(text: Text) -> list[Table]:
     sides = [_side(sensor) for sensor in sums]
     for (sensor, frames), side in zip(sums.items(), sides, strict=True):
         own = settings[sensor]
-        rows, columns = len(next(iter(frames.values()))), parse_number(own["columns"]) or 0
+        rows, columns = len(next(iter(frames.values()))), parse_number(own.get("columns", "")) or 0
         loads = np.array([frames.get(frame, [np.nan] * rows) for frame in stamps_s])
         width, height = (parse_number(own.get(f"sensel {key}", "")) or 0 for key in ("width", "height"))
         newtons = newtons_per_unit(own.get("units", ""), width * height, own.get("sensel width unit", ""))
