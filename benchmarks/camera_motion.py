@@ -3,7 +3,6 @@
 The reference clips are filmed again by a simulated camera that shakes or pans, and are compressed again.
 """
 
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -82,12 +81,16 @@ def main(folder):
         for name, angles_deg, zoom in (("shaken", shaking(time_s), 1.15), ("panned", panning(time_s), 1.6)):
             path = folder / f"{Path(clip).name}-{name}.mp4"
             truth = filmed_again(path, pictures, time_s, angles_deg, zoom)
-            np.save(path.with_suffix(".npy"), truth)
             motion, _ = measured(path)
             cells += [f"{wander_px(each, size):.2f}" for each in (truth, truth if motion is None else motion @ truth)]
         print("|", " | ".join(cells), "|", flush=True)
+    source = data_folder() / "walks/white-1080p/video.mp4"
+    with VideoReader(source) as reader:
+        pictures, time_s = [frame.rgb() for frame in reader.frames(0, FRAMES)], reader.info.frame_times_s[:FRAMES]
+    filmed_again(folder / "large.mp4", pictures, time_s, shaking(time_s), 1.15)
+    print(f"1080p60 costs {measured(source)[1]:.1%} fixed, and {measured(folder / 'large.mp4')[1]:.1%} shaken")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1] if sys.argv[1:] else scratch))
+        main(Path(scratch))

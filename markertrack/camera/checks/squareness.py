@@ -29,10 +29,10 @@ USUAL = {
     "lean along path": (0.0, 0.02),
 }
 _TAILS = 6  # Student's degrees of freedom: one odd sign, such as a marker set low, convicts no camera
-_CONVINCING = 8.0  # twice the log of the odds
+_CONVINCING = 6.0  # twice the log of the odds
 _SQUARE_YAW_DEG, _SQUARE_PITCH_DEG, _SQUARE_DISTANCE_LEGS = 10, 7.5, 3.0
 _DISTANCES_LEGS = (2.0, 3.0, 4.5, 8.0)
-_WIDE_BULGE = 0.08
+_WIDE_BULGE = 0.06
 _NUDGE = 0.01
 
 
@@ -50,7 +50,7 @@ def geometry_warnings(tracks: Tracks) -> tuple[Notice, ...]:
     with np.errstate(divide="ignore", invalid="ignore"):  # two markers may lie on one spot
         signs = Signs(leg)
         bulge, view = signs.bulge(), likeliest_view(signs)
-    if bulge and bulge.value - 3 * bulge.error > _WIDE_BULGE:
+    if bulge and bulge.value - 2 * bulge.error > _WIDE_BULGE:
         cause = (
             f"The leg is {bulge.value:.0%} smaller at the ends of its path than in the middle, as through a wide lens."
         )
