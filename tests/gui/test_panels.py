@@ -164,7 +164,7 @@ def test_strides_sort_and_a_click_on_a_row_or_a_curve_goes_there(user):
     assert user.session.selection.time_s == shortest.start_s
     for plot in (user.strides.cycles, user.strides.cyclogram):
         user.press("Esc")
-        x, y = plot.on_screen(plot._x, plot._y)
+        x, y = plot.on_screen(0)
         place, point = np.unravel_index(np.nanargmin(y), y.shape)  # the highest peak
         user.click(plot, QPointF(x[place, point], y[place, point] - 9))
         assert user.session.selection.time_s == strides[place].start_s

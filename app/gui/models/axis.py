@@ -1,11 +1,46 @@
-"""The stretch of time that the timeline shows."""
+"""What an axis shows: the timeline's stretch of time, and a plot's range of values."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from markertrack.base.arrays import Floats
 
 USUAL_SPAN_S = 4.0
 SHORTEST_SPAN_S = 0.25
 _MARGIN = 0.06
+_FINEST_SHARE = 1e-6  # of a value's size; an axis's numbers could not tell finer ranges apart
+_WIDEST_RANGE = 1e30
+Value = TypeVar("Value", float, Floats)
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+
+    @classmethod
+    def fitting(cls, values: Floats) -> "Range":
+        """All of the values, with a margin."""
+        known = values[np.abs(values) < _WIDEST_RANGE]
+        low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+        margin = max(_MARGIN * (high - low), _FINEST_SHARE * abs(high)) if high > low else max(abs(high) / 10, 1.0)
+        return cls(low - margin, high + margin)
+
+    def at(self, share: float) -> float:
+        return self.low + share * (self.high - self.low)
+
+    def share_of(self, value: Value) -> Value:
+        return (value - self.low) / (self.high - self.low)
+
+    def zoomed(self, factor: float, about_share: float = 0.5) -> "Range":
+        zoomed = Range(self.at(about_share - about_share / factor), self.at(about_share + (1 - about_share) / factor))
+        finest = _FINEST_SHARE * max(abs(zoomed.high), _FINEST_SHARE)
+        return zoomed if finest < zoomed.high - zoomed.low < _WIDEST_RANGE else self
+
+    def shifted(self, share: float) -> "Range":
+        return Range(self.at(share), self.at(1 + share))
 
 
 @dataclass
@@ -44,7 +79,7 @@ class TimeAxis:
 
 def ticks(low: float, high: float, most: float) -> list[float]:
     """Round values from `low` to `high`, at most about `most` of them."""
-    rough = max(high - low, 1e-9) / max(most, 1)
+    rough = max(high - low, 1e-15) / max(most, 1)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-    return [round(number * step, 9) for number in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return [round(number * step, 15) for number in range(math.ceil(low / step), math.floor(high / step) + 1)]

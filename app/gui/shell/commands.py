@@ -81,6 +81,8 @@ MENUS: dict[str, tuple[tuple[Command, ...], ...]] = {
             Command("zoom_in", "Zoom the timeline in", ("+", "="), "zoom-in", repeats=True),
             Command("zoom_out", "Zoom the timeline out", ("-",), "zoom-out", repeats=True),
             Command("zoom_whole", "Show the whole trial", ("0",)),
+            Command("fit_curves", "Fit the curves vertically", ("F",)),
+            Command("stride_plots", "Stride plots, filling the window", ("P",)),
         ),
         (
             Command("picture_in", "Zoom the picture in", ("Ctrl++", "Ctrl+="), repeats=True),

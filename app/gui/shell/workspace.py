@@ -18,6 +18,7 @@ from app.gui.panels.review import ReviewPanel
 from app.gui.panels.sensors import SensorsPanel
 from app.gui.panels.settings import SettingsPanel
 from app.gui.panels.strides import StridesPanel
+from app.gui.plots.stride_plots import StridePlots
 from app.gui.shell.banner import Banner
 from app.gui.shell.commands import PHASE_KEYS, Actions, Handlers
 from app.gui.shell.preferences import Preferences
@@ -48,6 +49,8 @@ class Workspace(QWidget):
         self.markers = MarkersPanel(session)
         self.sensors = SensorsPanel(session, actions)
         self.strides = StridesPanel(session)
+        self.stride_plots = StridePlots(session, self._toggle_stride_plots)
+        self.strides.enlarge_wanted.connect(self._toggle_stride_plots)
         self.detector = DetectorPanel(session)
         self.settings = SettingsPanel(session, preferences)
         self.tabs = QTabWidget(usesScrollButtons=False)
@@ -74,7 +77,8 @@ class Workspace(QWidget):
         self.timeline.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         picture.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         whole = _split(Qt.Orientation.Vertical, top, bottom, _WHOLE_SIZES, (3, 2))
-        self.setLayout(column(whole))
+        self.setLayout(column(whole, self.stride_plots))
+        self.stride_plots.hide()
         self._splitters = {"picture": picture, "top": top, "whole": whole}
         for name, splitter in self._splitters.items():
             splitter.restoreState(self._preferences.layout(f"splitters/{name}"))
@@ -136,6 +140,8 @@ class Workspace(QWidget):
             "zoom_in": partial(self.timeline.zoom, _ZOOM_STEP),
             "zoom_out": partial(self.timeline.zoom, 1 / _ZOOM_STEP),
             "zoom_whole": partial(self.timeline.zoom, 1e-9),
+            "fit_curves": self.timeline.fit_curves,
+            "stride_plots": self._toggle_stride_plots,
             "picture_in": partial(self.video.zoom_by, _ZOOM_STEP),
             "picture_out": partial(self.video.zoom_by, 1 / _ZOOM_STEP),
             "picture_fit": self.video.fit,
@@ -155,10 +161,18 @@ class Workspace(QWidget):
         self.session.change_display(**{name: shown})
         self._preferences.set(f"overlays/{name}", "on" if shown else "off")
 
+    def _toggle_stride_plots(self) -> None:
+        views = [self._splitters["whole"], self.stride_plots]
+        leaving, coming = views if self.stride_plots.isHidden() else reversed(views)
+        leaving.hide()
+        coming.show()
+
     def _escape(self) -> None:
         if self.timeline.let_go():
             return
-        if self.session.tool:
+        if self.stride_plots.isVisible():
+            self._toggle_stride_plots()
+        elif self.session.tool:
             self.session.use_tool(None)
         else:
             self.session.select(None)

@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter
 
 from app.gui.models.session import Session
+from app.gui.plots.canvas import Canvas
 from app.gui.shell import theme
-from app.gui.timeline.canvas import Canvas
 from app.gui.timeline.scale import GUTTER, Scale
 from app.gui.widgets import drawing
 from app.gui.widgets.controls import tip
@@ -58,7 +58,7 @@ class Overview(Canvas):
                 painter.setPen(drawing.pen(ink))
                 painter.setBrush(QBrush(ink, Qt.BrushStyle.BDiagPattern))
                 painter.drawRect(box)
-        for x in {round(scale.x(item.time_s)) for item in labels.to_review}:
+        for x in {round(scale.x(item.time_s)) for item in self._session.queue.waiting}:
             drawing.flag(painter, QPointF(x, 10), 3)
 
     def draw_moving(self, painter: QPainter) -> None:

@@ -1,14 +1,13 @@
 """Between times and places across the timeline."""
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 
-from markertrack.base.arrays import Floats
+from app.gui.models.axis import Value
 
-GUTTER = 148  # for the rows' names, keys and scales
+GUTTER = 196  # for the rows' names, keys and scales
 RIGHT_MARGIN = 12
-Value = TypeVar("Value", float, Floats)
 
 
 class Scale(NamedTuple):

@@ -1,21 +1,16 @@
 """Small pieces of QPainter work that several views share."""
 
-from typing import Any
-
-import numpy as np
+from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
-from shiboken6 import VoidPtr
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
 
 from app.gui.shell import theme
 from markertrack.base.arrays import Bytes, Floats
-from markertrack.gait.spans import runs
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 _ONE_LINE = Qt.TextFlag.TextDontClip.value | Qt.TextFlag.TextSingleLine.value
-_DASHES: tuple[list[float], ...] = ([7, 3], [], [2, 2], [8, 3, 2, 3])
 
 
 def pen(ink: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
@@ -29,13 +24,20 @@ def scaled_font(font: QFont, factor: float, *, bold: bool = False) -> QFont:
     return result
 
 
-def text(painter: QPainter, box: QRectF, words: str, ink: str, align: Qt.AlignmentFlag = LEFT) -> None:
+def text(
+    painter: QPainter,
+    box: QRectF,
+    words: str,
+    ink: str,
+    align: Qt.AlignmentFlag = LEFT,
+    cut: Qt.TextElideMode = Qt.TextElideMode.ElideRight,
+) -> None:
     """One line, cut short with an ellipsis where it does not fit."""
     painter.setPen(QColor(ink))
     painter.drawText(
         box,
         align.value | _ONE_LINE,
-        painter.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, max(int(box.width()), 0)),
+        painter.fontMetrics().elidedText(words, cut, max(int(box.width()), 0)),
     )
 
 
@@ -60,31 +62,9 @@ def image_of(bgra: Bytes) -> QImage:
     return QImage(bgra.data, bgra.shape[1], bgra.shape[0], bgra.strides[0], QImage.Format.Format_RGB32)
 
 
-def polygon(x: Floats, y: Floats) -> QPolygonF:
-    points = QPolygonF()
-    points.resize(len(x))
-    if len(x):
-        memory: Any = VoidPtr(points.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
-        np.frombuffer(memory, np.float64).reshape(-1, 2)[:] = np.column_stack([x, y])
-    return points
-
-
-def curve(
-    painter: QPainter, x: Floats, y: Floats, ink: QColor, *, style: int = 1, bold: bool = True, width: float = 0
-) -> None:
-    """A line that breaks at NaN. Qt strokes hairlines many times faster than wide ones, so a bold line is several.
-
-    A `width` is for short lines only.
-    """
-    stroke = QPen(ink, width)
-    if dashes := _DASHES[style % len(_DASHES)]:
-        stroke.setDashPattern([length * (1 if width else painter.device().devicePixelRatioF()) for length in dashes])
-    painter.setPen(stroke)
-    for first, stop in runs(np.isfinite(x + y)).tolist():
-        line = polygon(x[first:stop], y[first:stop])
-        for shift in ((-0.3, -0.3), (0.6, 0.1), (-0.3, 0.5)) if bold and not width else ((0, 0),):
-            line.translate(*shift)
-            painter.drawPolyline(line)
+def curve(painter: QPainter, x: Floats, y: Floats, ink: QColor, *, bold: bool = True) -> None:
+    """A short line over the video, which breaks at NaN."""
+    painter.strokePath(arrayToQPath(x, y, connect="finite"), pen(ink, 1.6 if bold else 1.0))
 
 
 def curve_color(style: int, alpha: float = 1.0) -> QColor:

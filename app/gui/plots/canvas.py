@@ -1,6 +1,6 @@
 """A widget whose picture is drawn once and kept, so that moving the playhead costs only a copy."""
 
-from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtCore import QEvent, QRect, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -15,7 +15,7 @@ class Canvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def playhead_x(self) -> float:
-        raise NotImplementedError
+        return 0.0
 
     def draw_still(self, painter: QPainter) -> None:
         raise NotImplementedError
@@ -48,3 +48,10 @@ class Canvas(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.draw_moving(painter)
         self._playhead_x = self.playhead_x()
+
+
+def clear_picture(size: QSizeF, ratio: float) -> QPixmap:
+    picture = QPixmap((size * ratio).toSize())
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(Qt.GlobalColor.transparent)
+    return picture

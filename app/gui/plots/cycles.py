@@ -1,0 +1,80 @@
+"""A leg's strides from contact to contact, ready to be drawn on top of each other."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from app.gui.models.wording import shown
+from app.gui.shell.preferences import Preferences
+from markertrack import gait
+from markertrack.base.arrays import Floats
+from markertrack.errors import InputError
+from markertrack.report.measures import CYCLE_POINTS, Measures, measure
+from markertrack.report.reference import Band, Reference, band_for, load_reference
+from markertrack.trial import Document
+
+JOINTS = ("hip", "knee", "ankle")
+CYCLE_PCT = np.linspace(0, 100, CYCLE_POINTS)
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    measures: Measures  # its means are those of the report, without flagged strides
+    name: str
+    style: int | None = None  # which colour and dash; None: its leg's
+
+    @cached_property
+    def curves_deg(self) -> dict[str, Floats]:
+        """By joint: (strides, points), flagged strides too."""
+        leg = self.measures.document
+        angles_deg = leg.proposal.angles_deg
+        return {
+            joint: gait.cycle_curves(leg.labelling, leg.clock.time_s, angles_deg[joint], CYCLE_POINTS)
+            for joint in gait.JOINTS
+        }
+
+    @cached_property
+    def means_deg(self) -> dict[str, Floats]:
+        return {joint: self.measures.mean_deg(joint) for joint in gait.JOINTS}
+
+    @cached_property
+    def sds_deg(self) -> dict[str, Floats]:
+        return {joint: self.measures.sd_deg(joint) for joint in gait.JOINTS}
+
+    @cached_property
+    def toe_off_pct(self) -> float | None:
+        return self.measures.mean("stance_pct")
+
+    def most_usual(self) -> int:
+        """The place of the kept stride whose curves lie nearest to the means."""
+        apart = np.hstack([self.curves_deg[joint] - self.means_deg[joint] for joint in JOINTS]) ** 2
+        known = np.isfinite(apart)
+        worst = apart[known].max(initial=0.0)  # a stride gains nothing by lacking an angle
+        return int(np.where(self.measures.kept, np.where(known, apart, worst).sum(axis=1), np.inf).argmin())
+
+
+class Legs(NamedTuple):
+    """Of one trial."""
+
+    cycles: tuple[Cycles, ...]  # the main leg first
+    bands: tuple[Band, ...]  # one for each leg, which may not fit it
+    about_bands: str
+
+
+def legs_of(document: Document) -> Legs:
+    cycles = tuple(Cycles(measure(leg), leg.side.capitalize()) for leg in document.legs)
+    try:
+        reference = chosen_reference()
+    except InputError as error:
+        return Legs(cycles, (), f"No reference band is drawn. {shown(error)}")
+    bands = tuple(band_for(each.measures, reference) for each in cycles)
+    return Legs(cycles, bands, shown(next((band for band in bands if band.fits), bands[0]).text))
+
+
+def chosen_reference() -> Reference:
+    """The clinic's own, if the user has chosen one."""
+    name = Preferences().text("reference")
+    return load_reference(Path(name) if name else None)
