@@ -21,7 +21,7 @@ from markertrack.report.reference import Band
 from markertrack.report.reference.matching import CurveBand
 
 _MEAN_WIDTH = 2.6
-_VISIT_DASHES = (figure.DASHED, figure.SOLID, figure.DASH_DOT)
+_VISIT_STYLES = ((2, figure.DASHED), (3, figure.SOLID))  # green and purple, since red and blue stand for legs
 _BAND_ALPHA = 0.16  # of 2 SD; 1 SD lies on top of it
 _SAME_BAND_DEG = 1.0
 
@@ -91,7 +91,7 @@ class Overlay:
             key.Entry(stroke_of(g), g.name + f", mean of {g.measures.curve_count(self.joint):,}" * (not self.is_small))
             for g in self.groups
         ]
-        if any(group.measures.flagged for group in self.groups):
+        if any(group.measures.flagged and group.visit is None for group in self.groups):
             entries.append(key.Entry(_flagged_stroke(), "To check" if self.is_small else "To check, not in the mean"))
         if self.is_small or self.against:
             return entries
@@ -138,8 +138,9 @@ class Overlay:
 
 def stroke_of(group: Cycles) -> Stroke:
     """The right leg is dashed as well as blue."""
-    if group.style is not None:
-        return Stroke(drawing.curve_color(group.style), _MEAN_WIDTH, _VISIT_DASHES[group.style % len(_VISIT_DASHES)])
+    if group.visit is not None:
+        style, dashes = _VISIT_STYLES[group.visit]
+        return Stroke(drawing.curve_color(style), _MEAN_WIDTH, dashes)
     side = group.measures.side
     return Stroke(theme.color(theme.leg_color(side)), _MEAN_WIDTH, figure.SOLID if side == "left" else figure.DASHED)
 

@@ -132,7 +132,7 @@ class CyclePlot(Canvas):
             return ""
         ups = " and ".join(key.reading(y, "°") for _, y in values)
         across = key.reading(values[0][0], "°") if self.overlay.against else f"{values[0][0]:.0f}%"
-        return f"{ups} at {across}"
+        return ups if len(values) > 1 else f"{ups} at {across}"
 
     def entries_at(self, at: QPointF) -> list[key.Entry]:
         return self.overlay.entries_at(*self.picture.chart.values_at(self.area, at), self._nearest(at))

@@ -24,17 +24,15 @@ CYCLE_PCT = np.linspace(0, 100, CYCLE_POINTS)
 class Cycles:
     measures: Measures  # its means are those of the report, without flagged strides
     name: str
-    style: int | None = None  # which colour and dash; None: its leg's
+    visit: int | None = None  # in a comparison: 0 before, 1 after
 
     @cached_property
     def curves_deg(self) -> dict[str, Floats]:
-        """By joint: (strides, points), flagged strides too."""
-        leg = self.measures.document
+        """By joint: (strides, points). A comparison leaves flagged strides out; otherwise they are there to be seen."""
+        leg, drawn = self.measures.document, self.measures.kept | (self.visit is None)
         angles_deg = leg.proposal.angles_deg
-        return {
-            joint: gait.cycle_curves(leg.labelling, leg.clock.time_s, angles_deg[joint], CYCLE_POINTS)
-            for joint in gait.JOINTS
-        }
+        curves = (gait.cycle_curves(leg.labelling, leg.clock.time_s, angles_deg[j], CYCLE_POINTS) for j in gait.JOINTS)
+        return {joint: np.where(drawn[:, None], each, np.nan) for joint, each in zip(gait.JOINTS, curves, strict=True)}
 
     @cached_property
     def means_deg(self) -> dict[str, Floats]:
