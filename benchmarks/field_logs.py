@@ -1,9 +1,11 @@
 """The field's logs against their answers, and the time to read them: `python -m benchmarks.field_logs`."""
 
 import csv
-import time
-from collections.abc import Callable, Iterator
-from functools import partial
+import os
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +13,8 @@ import pandas as pd
 from benchmarks.reference import data_folder
 from markertrack.base.siblings import sync
 
+INSPECT = "import sys; from app.cli import main; main(['inspect', sys.argv[1]])"
+READ_CSV = "import sys, pandas; pandas.read_csv(sys.argv[1], on_bad_lines='skip', encoding_errors='replace')"
 TOLERANCE = 0.02
 ASSUMED_RATE_HZ = 50.0  # for a log that must ask
 
@@ -56,13 +60,11 @@ def verdict(path: Path, case: dict[str, str]) -> tuple[str, str]:
     return "right", log.format
 
 
-def cpu_s(work: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(3):
-        started = time.process_time()
-        work()
-        seconds.append(time.process_time() - started)
-    return min(seconds)
+def cpu_s(code: str, path: Path) -> float:
+    """Of a new process, as a user starts one."""
+    before = os.times()
+    subprocess.run([sys.executable, "-c", code, str(path)], check=False, capture_output=True)
+    return sum(os.times()[2:4]) - sum(before[2:4])
 
 
 def main() -> None:
@@ -72,9 +74,13 @@ def main() -> None:
     for name, (outcome, detail) in verdicts.items():
         print(f"{name:30} {outcome:12} {detail}")
     print(pd.Series([outcome for outcome, _ in verdicts.values()]).value_counts().to_string())
-    for path in sorted(data_folder().glob("walks/*/shoe.csv")):
-        ours_s, theirs_s = cpu_s(partial(sync.read_log, path)), cpu_s(partial(pd.read_csv, path, on_bad_lines="skip"))
-        print(f"{path.parent.name:30} {1000 * ours_s:5.1f} ms of CPU; pandas.read_csv takes {1000 * theirs_s:.1f} ms")
+    logs = [*data_folder().glob("logs/*/*"), *data_folder().glob("walks/*/shoe.csv"), *(folder / n for n in verdicts)]
+    ratios = {path: cpu_s(INSPECT, path) / cpu_s(READ_CSV, path) for path in logs}
+    slowest = max(ratios, key=ratios.__getitem__)
+    print(
+        f"CPU time of `inspect` over that of a script with pandas.read_csv, on {len(logs)} logs: "
+        f"median {statistics.median(ratios.values()):.2f}, most {ratios[slowest]:.2f} ({slowest.name})"
+    )
 
 
 if __name__ == "__main__":

@@ -17,9 +17,9 @@ from markertrack.base.siblings import sync
 def best_s(work: Callable[[], object], repeats: int = 3) -> float:
     seconds = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = time.process_time()
         work()
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     return min(seconds)
 
 
@@ -35,9 +35,15 @@ def reading(folder: Path) -> None:
     torn.write_text("\n".join(["Shoe ready", *lines, ""]))
     commas.write_text(text.replace(",", ";").replace(".", ","))
     baseline_s = best_s(partial(pd.read_csv, plain))
-    print(f"One hour, 200 Hz, 12 channels: pandas.read_csv takes {baseline_s:.2f} s")
+    print(f"One hour, 200 Hz, 12 channels: pandas.read_csv takes {baseline_s:.2f} s of CPU")
     for name, path in (("plain", plain), ("a torn line in 1,000", torn), ("decimal commas", commas)):
         print(f"  {name}: {best_s(partial(sync.read_log, path)) / baseline_s:.2f} times that")
+    table["phase"] = np.array(["stance", "swing"])[np.arange(rows) // 100 % 2]
+    table["mark"] = np.where(np.arange(rows) % 200, "", "HS")
+    table.to_csv(plain, index=False)
+    print(
+        f"  with phases and marks: {best_s(partial(sync.read_log, plain)) / best_s(partial(pd.read_csv, plain)):.2f} times"
+    )
 
 
 def aligning() -> None:

@@ -34,6 +34,12 @@ TWO_SERIES = {
         line for n in N for line in (f"{20 * n}\tHEEL\t{HEEL[n]}", f"{20 * n}\tTOE\t{TOE[n]}\t3.7")
     ],
     "a line with no time": [line for n in N for line in (f"A,{20 * n},{HEEL[n]}", f"B,{TOE[n]}")],
+    "tagged, with checksums": [
+        line for n in N for line in (f"$HEEL,{20 * n},{HEEL[n]}*4F", f"$TOE,{20 * n},{TOE[n]},3.7*1A")
+    ],
+    "radios by their addresses": [
+        f"{stamp(n)},C4:7F:51:{s}:AA:FF,{v[n]}" for n in N for s, v in ((10, HEEL), (11, TOE))
+    ],
     "numbered nodes": ["node,millis,fsr", *(f"{s},{20 * n},{v[n]}" for n in N for s, v in ((1, HEEL), (2, TOE)))],
     "nodes with no header": [f"{s},{20 * n},{v[n]}" for n in N for s, v in ((1, HEEL), (2, TOE))],
     "nodes with their own clocks": [
@@ -106,6 +112,7 @@ def test_a_switch_or_a_quick_phase_is_no_tag(read):
         ),
         (["heel,toe", *["1,2", "4,3"] * 30, "ax,ay", *["1,2", "4,3"] * 9], "one table after another"),
         ([line for n in N for line in (f"Frame {n}", *["1,5,3", "4,2,6"] * 4)], "block of 8 lines for each frame"),
+        (["1,50,3", "40,2,6", "9,9,70", ""] * 20, "block of 3 lines for each frame"),
         ([",".join(["7"] * (2 + n % 3)) for n in N], "mixes lines of several forms"),
         ([",".join(map(str, HEEL))] * 3, "as if each line were a channel"),
         (json.dumps({"samples": HEEL})[:-9], "damaged JSON"),
@@ -133,6 +140,7 @@ MARKED = {
     "first": lambda n: f"{MARKS[n]},{10 * n},{n % 7}",
     "in place of a zero": lambda n: f"{10 * n},{n % 7},{MARKS[n] or 0}",
     "after the last column": lambda n: f"{10 * n},{n % 7},{MARKS[n]}".rstrip(","),
+    "on a line of its own": lambda n: f"{10 * n},{n % 7}\n{MARKS[n]}".rstrip(),
     "labelled": lambda n: f"millis: {10 * n}, mark: {MARKS[n] or 'none'}, heel: {n % 7}",
     "in JSON lines": lambda n: json.dumps({"millis": 10 * n, "heel": n % 7, "mark": MARKS[n] or None}),
 }
@@ -145,6 +153,12 @@ def test_sparse_marks_are_kept_with_their_rows(read, place):
     assert [marks_of(text) for text in log.texts] == [MARKS]
 
 
+@pytest.mark.parametrize("mark", ",.")
+def test_a_clock_whose_thousands_are_grouped_beside_whole_numbers(read, mark):
+    log = read(["millis;heel", *(f"{20 * n:,};{HEEL[n]}".replace(",", mark) for n in N)])
+    assert log.time_s == pytest.approx(TIME_S)
+
+
 def test_a_large_log_keeps_its_text(read):
     phases = [["stance", "swing", ""][n // 50 % 3] for n in range(60_000)]
     log = read(
@@ -153,8 +167,9 @@ def test_a_large_log_keeps_its_text(read):
     assert [marks_of(text) for text in log.texts] == [phases, MARKS * 20]
 
 
-def test_cells_with_their_unit_are_numbers(read):
-    log = read(["t,a,b", *(f"{20 * n}ms,{n / 8} g,{-n} °/s" for n in N)])
+@pytest.mark.parametrize("delimiter", [",", "\t", " "])
+def test_cells_with_their_unit_are_numbers(read, delimiter):
+    log = read(line.replace(",", delimiter) for line in ["t,a,b", *(f"{20 * n}ms,{n / 8} g,{-n} °/s" for n in N)])
     assert log.time_s == pytest.approx(TIME_S) and log.values.tolist() == [[n / 8, -n] for n in N]
     assert [(channel.unit, channel.role) for channel in log.channels] == [("g", "acceleration"), ("°/s", "gyroscope")]
 

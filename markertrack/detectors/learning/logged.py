@@ -59,7 +59,7 @@ def evaluate_column(
     chosen, phases = _fitting_scheme(candidates, column, values, names)
     sided = [_leg_named(leg, recording, check(recording).name) for leg, recording in legs]
     examples = examples_of(sided, chosen, check, angles=False, log=log, reviewed_only=reviewed_only, one_leg=True)
-    tally, rows = Tally(chosen, LOGGED_WITHIN_S), []
+    tally, rows = Tally(chosen, LOGGED_WITHIN_S), list[dict[str, Any]]()
     for example in examples:
         before = tally.confusion.copy()
         tally.add(example.recording.time_s, _held(check(example.recording), phases), example.labels)

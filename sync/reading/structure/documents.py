@@ -45,7 +45,7 @@ def document_tables(text: Text) -> list[Table]:
     text.check_size(MAX_DOCUMENT_BYTES, "JSON")
     document, torn = _parsed(text)
     try:
-        settings = _flat(document) if isinstance(document, dict) else {(): document}
+        settings: Record = _flat(document) if isinstance(document, dict) else {(): document}
         tables = list(_tables(text.origin, settings))
     except _TooLarge:
         raise LogError(f"{text.origin} is JSON with too many fields or levels for a log. Export it as CSV.") from None

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...model import LogError
 from ..table.columns import read_table, since_midnight
-from ..table.model import HOST_TIME, NOT_DAMAGE, PREAMBLE, TEXT, Column, Table, unique_names
+from ..table.model import HOST_TIME, NOT_DAMAGE, PREAMBLE, Column, Table, text_column, unique_names
 from ..text.decoding import Text
 from ..text.prefixes import unwrap_lines
 from ..time.clocks import clock_columns
@@ -20,6 +21,8 @@ _SUSPECT_SHARE = 0.02  # of the lines with values that do not fit the table
 _WRONG_SHARE = 0.3
 _FEWEST_LOST = 10
 _STUDIED_LINES = 500
+_MOST_MESSAGES = 100_000
+_MESSAGE = re.compile(r"(?:[\d.:]+[,;\t ]+)?([^\W\d]{2}[\w .:!%-]{0,60})")
 _ONE_SAMPLE_A_LINE = "Export one table, with one sample on each line."
 
 
@@ -61,7 +64,23 @@ def _checked(text: Text, table: Table, timed: Callable[[Table], Table]) -> list[
             f"{text.origin} has {len(table)} lines of {len(table.columns)} values, as if each line were a channel. "
             "Put the channel's name at the start of each line, or export one sample on each line."
         )
-    return [table]
+    return [_with_messages(text, table)]
+
+
+def _with_messages(text: Text, table: Table) -> Table:
+    """A line of words between two rows, such as `BUTTON` or `5120,HS`, is a mark on the row above."""
+    assert table.lines is not None
+    between = np.array([n for n, reason in table.skipped.items() if reason != PREAMBLE], dtype=np.intp)
+    rows = np.searchsorted(table.lines, between).clip(1, len(table) - 1) - 1
+    alone = (table.lines[rows] == between - 1) & (table.lines[rows + 1] == between + 1)
+    if not 0 < alone.sum() < min(len(table) / 4, _MOST_MESSAGES):
+        return table
+    cells = [""] * len(table)
+    for row, line in zip(rows[alone].tolist(), text.lines_at(between[alone].tolist()), strict=True):
+        if message := _MESSAGE.fullmatch(line.strip(" \t,;")):
+            cells[row] = message[1]
+    name = unique_names([*(column.name for column in table.columns), "messages"])[-1]
+    return replace(table, columns=(*table.columns, text_column(name, cells))) if any(cells) else table
 
 
 def _lost_lines(text: Text, table: Table) -> list[int]:
@@ -78,21 +97,23 @@ def _lost_lines(text: Text, table: Table) -> list[int]:
 
 
 def _refuse_blocks(text: Text, table: Table) -> None:
-    """Rows with no clock that come in equal blocks, each under a heading of its own, are a grid's and not samples."""
-    if table.lines is None or sum(reason != PREAMBLE for reason in table.skipped.values()) < 4:
+    """Rows with no clock that come in equal blocks are a grid's and not samples, if each block is a frame.
+
+    Frames have numbered headings, or rows that are more like those of the last block than like the row above.
+    """
+    assert table.lines is not None
+    sizes = np.diff(np.flatnonzero(np.diff(table.lines) > 1))
+    size = int(np.median(sizes)) if len(sizes) >= 3 else 0
+    if size < 3 or np.mean(sizes == size) < 0.9 or not all(clock.is_counter for clock in clock_columns(table)):
         return
-    starts = np.flatnonzero(np.diff(np.searchsorted(sorted(table.skipped), table.lines))) + 1
-    sizes = np.diff(starts)
-    if len(sizes) < 3 or np.median(sizes) < 3 or np.mean(sizes == np.median(sizes)) < 0.9 or clock_columns(table):
-        return
-    headings = [n for n, reason in table.skipped.items() if reason != PREAMBLE][:_STUDIED_LINES]
-    lines = text.lines_at(headings)
-    is_numbered = any(re.search(r"frame|scan|time|sample|^\W*\d", line, re.IGNORECASE) for line in lines)
-    if is_numbered and len(set(lines)) >= min(len(sizes), 20) and (TEXT in table.skipped.values() or len(sizes) > 9):
+    headings = text.lines_at([n for n, reason in table.skipped.items() if reason != PREAMBLE][:_STUDIED_LINES])
+    numbered = {line for line in headings if re.search(r"(frame|scan|time|pict).*\d", line[:200], re.IGNORECASE)}
+    values = table.values_of([column for column in table.columns if column.kind == "number"])[: 200 * size]
+    repeats = np.nansum(np.abs(values[size:] - values[:-size])) < 0.5 * np.nansum(np.abs(np.diff(values, axis=0)))
+    if repeats or len(numbered) >= min(len(sizes), 20):
         raise LogError(
-            f"{text.origin} has a block of {int(np.median(sizes))} lines for each frame, as a grid of pressure cells "
-            f"has, in a format that is not known (line {headings[0] + 1} is '{_excerpt(text, headings[0])}'). "
-            f"{_ONE_SAMPLE_A_LINE}"
+            f"{text.origin} has a block of {size} lines for each frame, as a grid of pressure cells has, in a format "
+            f"that is not known. {_ONE_SAMPLE_A_LINE}"
         )
 
 

@@ -67,7 +67,11 @@ def _by_tag(table: Table, tag: Column, clocks: list[ClockColumn]) -> list[Table]
     if not 2 <= len(codes) <= MAX_STREAMS or np.isin(tag.values, codes).mean() < 0.9:
         return []
     labels = [tag.labels[int(code)] if tag.labels else f"{tag.name if words else 'node'} {code:g}" for code in codes]
-    if tag.labels and any(_PHASE.fullmatch(word) for label in labels for word in words_of(label)):
+    if (
+        tag.labels
+        and not says_source
+        and any(_PHASE.fullmatch(w) for t in labels for w in words_of(t) if len(t) < 5 or len(w) > 2)
+    ):
         return []
     changes = np.flatnonzero(np.diff(tag.values) != 0)
     if tag.kind == "number":  # `sensor1` may be a switch, and an unnamed column a counter that wraps

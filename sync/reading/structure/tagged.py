@@ -32,8 +32,8 @@ def tagged_tables(text: Text, timed: Callable[[Table], Table]) -> list[Table] | 
     skipped: dict[int, str] = {}
     for first, lines in text.blocks():
         for index, line in enumerate(lines, first):
-            if not line.startswith("#") and (tag := _TAG.search(line)) and NUMBER.search(line):
-                groups.setdefault(tag[1], {})[index] = line[: tag.start()] + line[tag.end() :]
+            if not line.startswith("#") and (found := _TAG.search(line)) and NUMBER.search(line):
+                groups.setdefault(found[1], {})[index] = line[: found.start()] + line[found.end() :]
             elif line.strip(" \t,;"):
                 skipped[index] = "no tag" if line[0].isdigit() else TEXT
     usual = sorted(groups, key=lambda tag: -len(groups[tag]))[:MAX_STREAMS]
@@ -55,9 +55,8 @@ def tagged_tables(text: Text, timed: Callable[[Table], Table]) -> list[Table] | 
             f"Lines that are too few for a signal, or are lists of names, are left out: {listed(left_out, 12)}."
         )
     rate_hz = stated_rate_hz([line for line in text.head(min(start, 1000)) if len(line) < 20_000])
-    return [replace(t, skipped=skipped | t.skipped, stated_rate_hz=rate_hz).noting(*notes) for t in tables[:1]] + [
-        replace(table, stated_rate_hz=rate_hz) for table in tables[1:]
-    ]
+    tables[0] = replace(tables[0], skipped=skipped | tables[0].skipped).noting(*notes)
+    return [replace(table, stated_rate_hz=rate_hz) for table in tables]
 
 
 def _is_tagged(sample: list[str]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model import Floats, LogError
-from ..text.cells import DAY_S, split_cells
+from ..text.cells import DAY_S, SPACES, split_cells
 from ..text.decoding import Text
 from ..text.limits import too_wide
 from ..text.names import unit_in
@@ -16,7 +16,7 @@ from .header import HEAD_LINES, Header, find_header, stated_rate_hz
 from .labelled import UNUSUAL_LABELS, Labelled, find_labelled, read_labelled
 from .layout import DELIMITER_NAMES, UNREADABLE, Layout, find_layout
 from .model import PREAMBLE, TEXT, Column, Kind, Table, text_column, unique_names
-from .notation import with_signs
+from .notation import with_signs, with_units_joined
 from .words import Words
 
 _FEWEST_MARKS = 3
@@ -33,6 +33,8 @@ def read_table(text: Text, fewest_rows: int = 2) -> Table:
         return _from_labelled(text, head, labelled, fewest_rows)
     if layout is None:
         raise no_rows(text)
+    if layout.delimiter == SPACES and (joined := with_units_joined(text, sample)):
+        return read_table(joined, fewest_rows)
     return delimited_table(text, layout, find_header(head, layout), fewest_rows)
 
 
@@ -142,4 +144,5 @@ def since_midnight(stamps_s: Floats) -> Floats:
     first_s = np.sort(stamps_s[np.isfinite(stamps_s)][:9])
     if not len(first_s):
         return stamps_s
-    return np.round(stamps_s - first_s[len(first_s) // 2] // DAY_S * DAY_S * (first_s[0] > 1000 * DAY_S), 6)
+    midnight_s = float(first_s[len(first_s) // 2] // DAY_S * DAY_S) if first_s[0] > 1000 * DAY_S else 0.0
+    return np.round(stamps_s - midnight_s, 6)

@@ -16,9 +16,10 @@ from .layout import Layout
 from .model import TEXT, Kind
 from .words import Words
 
+_ADDRESS = r"(?:[0-9A-Fa-f]{2}:){5}[0-9A-Fa-f]{2}"  # a radio's, whose colons mark no labels
 # A number that is not part of a word, a unit or a label such as `FSR 2:`; or a word that is all of a label's value.
 _VALUE = re.compile(
-    rf"(?<![\w.^/(])((?:{DATE}[T ])?{TIME_OF_DAY}"
+    rf"(?<![\w.^/(])({_ADDRESS}|(?:{DATE}[T ])?{TIME_OF_DAY}"
     r"|(?>[-+]?(?:\d+(?:\.\d*|,\d+(?![,.\d]))?|\.\d+)(?:[eE][-+]?\d+)?)(?!\.| ?[:=]| ?\([^()]{0,12}\) ?[:=])"
     r"|(?<=[:= ])(?:nan|-?inf|ovf|null)\b"
     r"""|(?:(?<=[:=])|(?<=[:=][ "])|(?<=: "))[A-Za-z][\w -]{0,30}?(?="? ?(?:[,;|\t}]|$))"""
@@ -89,7 +90,7 @@ def find_labelled(sample: list[str], head: list[str], layout: Layout | None) -> 
 
 def _kind(cells: tuple[str, ...]) -> Kind:
     filled = [cell for cell in cells if cell.lower() not in MISSING]
-    words = sum(cell[0].isalpha() for cell in filled)
+    words = sum(cell[0].isalpha() or bool(re.fullmatch(_ADDRESS, cell)) for cell in filled)
     if words or not filled:
         return "text" if 2 * words > len(cells) else "sparse"
     return "stamp" if ":" in filled[-1] else "number"

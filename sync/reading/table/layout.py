@@ -116,7 +116,7 @@ def find_layout(sample: list[str], delimiters: Iterable[str] = DELIMITER_NAMES) 
     kinds = tuple("number" if n in hexadecimal else _column_kind(cells) for n, cells in enumerate(columns))
     if not {"number", "stamp"} & set(kinds):
         return None
-    numbers = [cell for cells, kind in zip(columns, kinds, strict=True) if kind == "number" for cell in cells]
+    numbers = [cells for cells, kind in zip(columns, kinds, strict=True) if kind == "number"]
     return Layout(delimiter, kinds, len(kinds), *_marks(numbers), units, hexadecimal)
 
 
@@ -159,13 +159,17 @@ def _column_kind(cells: tuple[str, ...]) -> Kind:
     return max(kinds, key=lambda kind: (kinds[kind], kind != "text"))
 
 
-def _marks(numbers: list[str]) -> tuple[str, str]:
-    """The decimal mark, and the mark between thousands: `1,234` is a whole number beside `0.5`."""
-    with_mark = {mark: [cell for cell in numbers if mark in cell] for mark in ".,"}
+def _marks(columns: list[tuple[str, ...]]) -> tuple[str, str]:
+    """The decimal mark, and the mark between thousands: `1,234` is a whole number beside `0.5`, or under `980`."""
+    with_mark = {mark: [cell for cells in columns for cell in cells if mark in cell] for mark in ".,"}
     is_decimal = {mark: not all(could_be_grouped(cell, mark) for cell in with_mark[mark]) for mark in ".,"}
     for decimal, other in (".,", ",."):
         if is_decimal[decimal] and not is_decimal[other]:
             return decimal, other if with_mark[other] else ""
+    for decimal, other in (".,", ",."):
+        marked = [cells for cells in columns if any(other in cell for cell in cells)]
+        if not is_decimal[other] and any(re.fullmatch(r"[5-9]\d\d", cell) for cells in marked for cell in cells):
+            return decimal, other
     return "," if len(with_mark[","]) > len(with_mark["."]) else ".", ""
 
 

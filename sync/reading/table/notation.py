@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...model import Floats
+from ..text.decoding import Text
 from ..text.names import is_unit
 
 _WITH_UNIT = re.compile(r"[-+−]?\d[\d.,]{0,24}(?:[eE][-+]?\d{1,3})? ?([^\d\s.,:+-][^\s:]{0,11})")
@@ -25,13 +27,25 @@ def usual_unit(cells: Sequence[str]) -> str:
     return next((unit for unit, count in units.items() if 2 * count > sum(map(bool, cells))), "")
 
 
+def with_units_joined(text: Text, sample: list[str]) -> Text | None:
+    """Where spaces part the values too, `0.998 g` would be two cells. None if the lines have no such units."""
+    after = Counter(
+        word for line in sample for word in set(re.findall(r"\d +([^\d\s.:+-]\S{0,11})(?!\S)", line[:5000]))
+    )
+    units = [re.escape(word) for word, count in after.items() if count > 0.8 * len(sample) and is_unit(word)]
+    if not units:
+        return None
+    data = re.sub(rf"(?<=\d) +(?=(?:{'|'.join(units)})(?!\S))".encode(), b"", text.data)
+    return replace(text, data=data) if len(data) < len(text.data) else None
+
+
 def parse_hexadecimal(cell: str) -> float | None:
     return float(int(cell, 16)) if _HEXADECIMAL.fullmatch(cell) else None
 
 
 def hexadecimal_columns(columns: Sequence[Sequence[str]]) -> frozenset[int]:
     """Letters among the digits prove a column. One beside it that varies too little to show any goes with it."""
-    proved, quiet = set(), set()
+    proved, quiet = set[int](), set[int]()
     for n, cells in enumerate(columns):
         if cells[0].isdecimal() and "".join(cells).isdecimal():  # the usual case, done quickly
             if len(set(cells)) <= 10 and len(cells[0]) <= 8:

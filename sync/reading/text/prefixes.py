@@ -1,4 +1,4 @@
-"""Take off what a serial monitor puts round each line: quotation marks, and the computer's time."""
+"""Take off what a serial monitor puts round each line: quotation marks, an end mark, and the computer's time."""
 
 import re
 from dataclasses import replace
@@ -11,12 +11,17 @@ from .decoding import Text
 
 _STAMP = rf"(?:{DATE}[T ])?{TIME_OF_DAY}"
 _PREFIX = re.compile(rf"\s*(?:\[({_STAMP})\]:?|({_STAMP})(?: ?-?>|: | - )|{WORDED_STAMP}:? )(?! *[,;|\t]) ?", re.ASCII)
+_END_MARK = re.compile(rb"(?<=\d)\*[0-9A-Fa-f]{2}$|(?<=\d);$", re.MULTILINE)  # a checksum, or a closing semicolon
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"[,;\t]*')
 
 
 def unwrap_lines(text: Text) -> tuple[Text, Floats | None]:
     """The device's own lines, and the computer's time at each if there is one."""
     sample = text.sample()
+    if 2 * sum("," in line and ";" not in line[:-1] and bool(_END_MARK.search(line.encode())) for line in sample) > len(
+        sample
+    ):
+        text = replace(text, data=re.sub(rb"(?m)^\$", b"", _END_MARK.sub(b"", text.data)))
     quoted = sum(bool(_QUOTED.fullmatch(line) and re.search(r"[,;\t].*[,;\t.]|\..*,|[;\t ]", line)) for line in sample)
     is_quoted = 2 * quoted > len(sample)
     is_stamped = 2 * sum(bool(_PREFIX.match(line.removeprefix('"'))) for line in sample) > len(sample)

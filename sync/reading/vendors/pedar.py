@@ -7,7 +7,7 @@ import numpy as np
 from ...model import Side
 from ..table.header import Header
 from ..table.model import Column, Table
-from ..text.cells import split_cells, without_trailing_blanks
+from ..text.cells import parse_number, split_cells, without_trailing_blanks
 from ..text.decoding import Text
 from ..text.names import unit_in
 from .insoles import zone_columns
@@ -28,7 +28,9 @@ def read(text: Text) -> list[Table]:
         names = [str(n) for n in range(1, len(without_trailing_blanks(split_cells(first, delimiter))))]
     unit = next((above.split()[-1].strip(',;"') for above in head if above.startswith("pressure values in")), "kpa")
     unit = unit.replace("kpa", "kPa").replace("n/", "N/")
-    are_cells = all(name.isdecimal() and len(name) < 6 for name in names)
+    numbers = [parse_number(name) for name in names]
+    if are_cells := all(number and number.is_integer() and 0 < number < 1e5 for number in numbers):
+        names = [f"{number:.0f}" for number in numbers]
     sides = _sides(names, head, are_cells)
     titles = [f"{side or ''} {'cell ' * are_cells}{name}".strip() for side, name in zip(sides, names, strict=True)]
     units = [unit if are_cells else unit_in(name) for name in names]

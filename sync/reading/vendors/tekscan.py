@@ -15,7 +15,7 @@ from ..text.limits import MAX_PIECEWISE_BYTES
 from .insoles import newtons_per_unit, row_sums, zone_columns
 from .parts import delimiter_in, find_line, lacking
 
-_FRAME = re.compile(rb'^"?Frame[ ,;\t"]+(\d{1,9})[^\n]*\n', re.MULTILINE | re.IGNORECASE)
+_FRAME = re.compile(rb'^[ "]*Frame\W{1,4}(\d{1,9})[^\n]*\n', re.MULTILINE | re.IGNORECASE)
 
 
 def read(text: Text) -> list[Table]:
@@ -38,7 +38,7 @@ def read(text: Text) -> list[Table]:
         raise lacking(text, "ROWS, COLS or SECONDS_PER_FRAME")
     frames, sums, outline = [], [], list[list[str]]()
     for frame, grid in zip(pieces[::2], pieces[1::2], strict=True):
-        lines = [line for line in grid.decode(errors="replace").split("\n") if line.strip(' \t,;"@')]
+        lines = [line for line in grid.partition(b"@@")[0].decode(errors="replace").split("\n") if line.strip(' \t,;"')]
         if len(lines) == rows and (found := row_sums(lines, delimiter_in(lines[0]), columns)):
             frames.append(int(frame))
             sums.append(found)
@@ -67,7 +67,7 @@ def _along(widths: Floats, peaks: Floats) -> Floats | None:
     loaded = np.flatnonzero(peaks > 0.02 * peaks.max())
     if len(loaded) and np.ptp(loaded) > 0.6 * np.ptp(used):  # the insole is cut to the shoe, but its outline is not
         used = loaded
-    along = (np.arange(len(widths)) - used[0] + 0.5) / (used[-1] - used[0] + 1)
+    along: Floats = (np.arange(len(widths)) - used[0] + 0.5) / (used[-1] - used[0] + 1)
     return along if widths[middle:].sum() > widths[:middle].sum() else 1 - along
 
 

@@ -12,19 +12,22 @@ from ..text.decoding import Text
 from ..text.limits import MAX_STREAMS
 from .parts import delimiter_in, lacking, rows_above, rows_under, spread
 
-_WORDED_LINE = re.compile(rb'\n"?[A-Za-z]')
+_WORDED_LINE = re.compile(rb'\n[ "]*[A-Za-z]')
 
 
 def read(text: Text) -> list[Table]:
     starts = [found.start() + 1 for found in _WORDED_LINE.finditer(text.data)]
     worded = [0, *np.searchsorted(text.line_starts, starts).tolist()]
     lines = dict(zip(worded, text.lines_at(worded), strict=True))
-    headers = [n for n, line in lines.items() if re.match(r'"?frame\W+sub frame', line, re.IGNORECASE)][:MAX_STREAMS]
+    headers = [n for n, line in lines.items() if re.match(r"\W*frame\W+sub\W+frame", line, re.IGNORECASE)][:MAX_STREAMS]
     if not headers:
         raise lacking(text, "the line that begins 'Frame,Sub Frame'")
     delimiter = delimiter_in(lines[headers[0]])
     titles = {n: split_cells(lines[max(m for m in worded if m < max(n, 1))], delimiter)[0] for n in headers}
-    wanted = [n for n in headers if titles[n].lower() == "devices"] or headers[:1]
+    wanted = [n for n in headers if titles[n].lower() == "devices"]
+    if len(wanted) < sum(line.strip(' \t,;"').lower() == "devices" for line in lines.values()):
+        raise lacking(text, "the line that begins 'Frame,Sub Frame' under 'Devices'")
+    wanted = wanted or headers[:1]
     tables = [_section(text, n, min((m for m in worded if m > n), default=text.line_count), delimiter) for n in wanted]
     if others := [titles[n] for n in headers if n not in wanted]:
         tables[0] = tables[0].noting(f"Sections that are no device's samples are not read: {listed(others)}.")

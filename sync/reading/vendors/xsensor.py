@@ -45,7 +45,7 @@ def read(text: Text) -> list[Table]:
     sides = [_side(sensor) for sensor in sums]
     for (sensor, frames), side in zip(sums.items(), sides, strict=True):
         own = settings[sensor]
-        rows, columns = len(next(iter(frames.values()))), parse_number(own.get("columns", "")) or 0
+        rows, columns = len(next(iter(frames.values()))), int(parse_number(own.get("columns", "")) or 0)
         loads = np.array([frames.get(frame, [np.nan] * rows) for frame in stamps_s])
         width, height = (parse_number(own.get(f"sensel {key}", "")) or 0 for key in ("width", "height"))
         newtons = newtons_per_unit(own.get("units", ""), width * height, own.get("sensel width unit", ""))
@@ -72,8 +72,8 @@ def _grids(text: Text, delimiter: str) -> Iterator[_Grid]:
             elif start.isalpha():
                 if grid:
                     yield grid
-                name, value, *_ = [*split_cells(line.lower(), delimiter), ""]
-                key = without_unit(name).rstrip(":")
+                name, value, *_ = [*split_cells(line.lower().replace("\xa0", " "), delimiter), ""]
+                key = without_unit(name).rstrip(":.")
                 frame += key == "frame"
                 in_group = key == "group" or (in_group and key not in ("sensor", "frame"))
                 if not in_group and len(settings) < 1000:
