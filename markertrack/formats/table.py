@@ -15,6 +15,7 @@ from markertrack.errors import InputError
 HEADER_SEARCH_ROWS = 50
 _UNKNOWN = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "-nan", "-nan(ind)")
 _LARGEST = 1e13
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 
 def read_cells(path: Path, max_bytes: int = 200_000_000) -> list[list[str]]:
@@ -44,6 +45,20 @@ def sections(cells: list[list[str]]) -> list[Section]:
         if sync.parse_number(below[0]) is not None
     ]
     return [Section(cells[start][0][:40], start, stop) for start, stop in pairwise([*starts, len(cells)])]
+
+
+def _ungrouped(texts: list[str]) -> list[str]:
+    """1,234 is over a thousand in a column that also holds 999.5."""
+    joined = "".join(texts)
+    if "," not in joined or "." not in joined:
+        return texts
+    for mark, other in (",.", ".,"):
+        alone = {text for text in texts if mark in text and other not in text}
+        if all(_GROUPED.fullmatch(text) for text in alone) and not any(
+            text.find(mark) > text.find(other) >= 0 for text in texts
+        ):
+            return [text.replace(mark, "") if text in alone else text for text in texts]
+    return texts
 
 
 @dataclass(frozen=True)
@@ -77,7 +92,7 @@ class Table:
     def numbers(self, column: int, *, required: bool = False) -> Floats:
         """NaN for an empty cell, unless one is required."""
         values = np.full(len(self.rows), np.nan)
-        for index, text in enumerate(self.texts(column)):
+        for index, text in enumerate(_ungrouped(self.texts(column))):
             if required or text.casefold() not in _UNKNOWN:
                 value = sync.parse_number(text)
                 if value is None or abs(value) > _LARGEST:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from markertrack.base.arrays import Bools, Floats, Ints
-from markertrack.base.tracks import MARKERS, Side, Status, Tracks
+from markertrack.base.tracks import MARKERS, REQUIRED_MARKERS, Side, Status, Tracks
 from markertrack.errors import InputError
 from markertrack.formats.tracks import measures, people, view
 from markertrack.formats.tracks.model import Findings, Legs, Points, Saved
@@ -52,7 +52,7 @@ def assemble(saved: Saved, rename: Mapping[str, str], fps: float | None, frame_s
     # A table with our statuses has been checked and corrected already.
     given = {side: {} if saved.crowd else _statuses(saved, places) for side, places in person.items()}
     repaired = {} if any(given.values()) else _repair(time_s, legs, findings)
-    _doubt_proportions(legs, findings)
+    _check_proportions(legs, findings, trusted=choice.in_our_words or bool(rename))
     tracks = {}
     for side, leg in legs.items():
         markers = tuple(marker for marker in MARKERS if marker in leg)
@@ -95,12 +95,9 @@ def _positions(saved: Saved, person: Person) -> Legs:
     for side, places in person.items():
         hip_parts = _hip_parts(places)
         points = {part: saved.position(at) for part, at in places.items() if part in (*MARKERS, *hip_parts)}
-        axes = min(point.shape[1] for point in points.values())
-        points = {part: point[:, :axes].copy() for part, point in points.items()}
         points["hip"] = hip_centre(points) if len(hip_parts) > 1 else points[hip_parts[0]]
         legs[side] = {marker: points[marker] for marker in MARKERS if marker in points}
-    axes = min(leg["hip"].shape[1] for leg in legs.values())
-    return view.each(legs, lambda point: point[:, :axes])
+    return view.each(legs, np.copy)  # two legs may share a point, and each is repaired in place
 
 
 def _statuses(saved: Saved, places: Places) -> dict[str, Ints]:
@@ -180,13 +177,18 @@ def _repair(time_s: Floats, legs: Legs, findings: Findings) -> dict[str, Bools]:
     return exchanged
 
 
-def _doubt_proportions(legs: Legs, findings: Findings) -> None:
+def _check_proportions(legs: Legs, findings: Findings, *, trusted: bool) -> None:
+    """RLE is a knee in one laboratory and an elbow in another."""
     for leg in legs.values():
         thigh, shank = (measures.middle(measures.lengths(leg[end] - leg["knee"])) for end in ("hip", "ankle"))
         if shank > 0 and not _THIGH_PER_SHANK[0] < thigh / shank < _THIGH_PER_SHANK[1]:
-            findings.warn(
-                "unlikely_leg",
+            sources = findings.guesses["points"]
+            taken = "; ".join(f"{part}: {sources[part]}" for part in sources if part.endswith(REQUIRED_MARKERS))
+            text = (
                 f"In {findings.path.name} the thigh is {thigh / shank:.1f} times as long as the shank, so a point is "
-                "probably not what its name says. See them with `markertrack inspect`, and correct it with ⟦rename⟧.",
+                f"probably not what it is taken for ({taken}). Name the right one with ⟦rename⟧."
             )
+            if not trusted:
+                raise InputError(text)
+            findings.warn("unlikely_leg", text)
             return

@@ -31,23 +31,24 @@ def in_true_proportions(legs: Legs, unit: str, frame_size: tuple[int, int] | Non
     hip = measures.middle_point(hips)
     y_down = -up[1] > size / 2
     # MediaPipe's depth is a guess that starts at the hips. Its "world" points have all three axes start there.
-    pictured = len(hip) == 2 or (y_down and abs(hip[2]) < size / 2 and np.abs(hip[:2]).max() > size / 5)
-    if _unit_name(unit) or not pictured:
+    on_hips = np.abs(hip[:2]).max() < size / 5
+    if _unit_name(unit) or on_hips or (len(hip) == 3 and not (y_down and abs(hip[2]) < size / 2)):
         return legs
     if len(hip) == 3:
         findings.guesses["depth"] = "left out, as a pose model's guess"
         legs = each(legs, lambda point: point[:, :2])
-    low, high = np.nanpercentile(joints[:, :2], [10, 90])
+    low, high = np.nanpercentile(joints[:, :2], [25, 75])
     # Metres have y up, and a leg that is longer than most pictures show one.
-    if not (low > -0.1 and high < 1.15 and size < 1.1 and (y_down or size < 0.55 or frame_size)):
+    if not (low > -1 and high < 1.2 and size < 2 and (y_down or (low > 0 and size < 0.55))):
         return legs
+    lowest = -1 if low < -0.1 else 0  # OpenPose can also put 0 in the middle
     if frame_size is None:
         raise InputError(
-            f"The coordinates in {findings.path} run from 0 to 1, so every angle depends on the picture's shape. "
+            f"The coordinates in {findings.path} run from {lowest} to 1, so every angle depends on the picture's shape. "
             "Give its width and height in pixels, such as ⟦frame_size=1920x1080⟧."
         )
     findings.guesses["frame_size"] = list(frame_size)
-    return each(legs, lambda point: point * frame_size)
+    return each(legs, lambda point: (point - lowest) / (1 - lowest) * frame_size)
 
 
 def side_view(time_s: Floats, legs: Legs, unit: str, findings: Findings, *, keep: bool) -> tuple[Legs, float | None]:
@@ -81,8 +82,8 @@ def _unit_name(unit: str) -> str:
 def _without_idle_axis(legs: Legs, findings: Findings) -> Legs:
     """Tools that work from one camera fill the third axis with a constant."""
     points = [point for leg in legs.values() for point in leg.values()]
-    if any(point.shape[1] == 2 for point in points):
-        return each(legs, lambda point: point[:, :2])
+    if points[0].shape[1] == 2:
+        return legs
     spread = np.max(
         [np.ptp(point[measures.known(point)], axis=0) for point in points if measures.known(point).any()], 0
     )

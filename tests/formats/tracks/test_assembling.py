@@ -104,6 +104,20 @@ def test_a_marker_worn_only_for_standing_is_passed_over(tmp_path):
     assert (sources["right_toe"], sources["right_hip"][:9]) == ("RMT5", "estimated")
 
 
+def test_a_marker_set_that_is_not_known_is_named_side_by_side_from_its_movement(tmp_path):
+    points = {f"{name[0]}_P{'SGKAHT'.index(name[1])}q": xyz for name, xyz in in_room(40).items()}
+    found = read_points(saving.trc(tmp_path, points))
+    assert_is_the_walk(found)
+    assert "L_P2q as the left knee" in dict(found.warnings)["points_named_by_movement"]
+
+
+def test_an_elbow_with_a_knees_name_is_refused(tmp_path):
+    points = {name: xyz for name, xyz in in_room().items() if name[0] == "R" and name != "RKNE"}
+    points["RLE"] = (points["RSHO"] + points["RGTR"]) / 2
+    with pytest.raises(InputError, match="knee: RLE"):
+        read_points(saving.trc(tmp_path, points))
+
+
 def test_rename_overrules_what_the_movement_suggests(tmp_path):
     path = saving.kinovea(tmp_path, MARKERS)
     assert read_points(path).guesses["points"] == {marker: f"Trajectory {n}" for n, marker in enumerate(MARKERS, 1)}

@@ -1,6 +1,7 @@
 """Every format gives the same walk."""
 
 import random
+import re
 import shutil
 import warnings
 
@@ -142,6 +143,17 @@ def test_coordinates_from_0_to_1_need_the_pictures_size(tmp_path):
     with pytest.raises(InputError, match="frame_size"):
         read_points(path, fps=FPS)
     assert_is_the_walk(read_points(path, fps=FPS, frame_size=(3000, 720)))
+
+
+def test_thousands_are_not_taken_for_decimals(tmp_path):
+    def grouped(number):
+        return f"{float(number[0]):,.1f}".removesuffix(".0")
+
+    path = saving.trc(tmp_path, in_room())
+    path.write_text(re.sub(r"(?<=\t)\d{4}(\.\d+)?", grouped, path.read_text()))
+    found = read_points(path)
+    assert_is_the_walk(found)
+    assert not found.warnings
 
 
 def test_a_click_that_is_missing_is_refused_rather_than_shifting_every_name(tmp_path):

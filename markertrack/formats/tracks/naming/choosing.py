@@ -10,12 +10,14 @@ from markertrack.formats.tracks.measures import known
 from markertrack.formats.tracks.model import Findings, Saved
 from markertrack.formats.tracks.naming.moving import MAX_POINTS, by_movement
 from markertrack.formats.tracks.naming.numbered import by_number
-from markertrack.formats.tracks.naming.words import Meaning, meanings, side_in, side_words
+from markertrack.formats.tracks.naming.words import Meaning, is_between_joints, meanings, side_words, sides_in
 
+Role = tuple[Side | None, str]  # a side and a part
 Places = dict[str, int]  # by part, the place of its point among the file's
 Person = dict[Side | None, Places]
 
-_SHARED_PARTS = ("shoulder", "hip", "psis", "middle")  # one point in the body's middle may serve both legs
+# What a point with no side is to each of two legs
+_SHARED_PARTS = {"shoulder": "shoulder", "psis": "psis", "middle": "middle", "hip": "middle"}
 _WELL_SEEN = 0.7  # of the frames in which the best seen point for the part is
 
 
@@ -34,14 +36,17 @@ def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choic
         return Choice({"": {None: ours}}, in_our_words=True)
 
     named = meanings(saved.names)
-    if not any(meaning and meaning.part in ("knee", "ankle") for meaning in named):
-        named = _without_names(saved, findings) or named
-    offered: dict[str, dict[tuple[Side | None, str], list[tuple[int, int]]]] = {}
+    if not {"knee", "ankle"} <= {meaning.part for meaning in named if meaning}:
+        named = _without_names(saved, named, findings)
+    offered: dict[str, dict[Role, list[tuple[int, int]]]] = {}
     for at, meaning in enumerate(named):
         if meaning and (at not in given.values() or meaning.part not in MARKERS):
             offered.setdefault(meaning.owner, {}).setdefault(meaning[1:3], []).append((meaning.rank, at))
     # A point that the user names also says whose legs are meant.
     owners = {meaning.owner for at in given.values() if (meaning := named[at])} & offered.keys()
+    sides = sides_in(saved.names) if given else []
+    # Where the user names no side, it is the point's own.
+    given = {(side or (own.side if (own := named[at]) else sides[at]), part): at for (side, part), at in given.items()}
     people: dict[str, Person] = {}
     for owner in sorted(owners) or offered or [""]:
         parts = {role: at for role, own in offered.get(owner, {}).items() if (at := _best(saved, own)) is not None}
@@ -49,7 +54,7 @@ def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choic
             hip, asis = parts.get((side, "hip")), parts.get((side, "asis"))
             if hip is not None and asis is not None and _best(saved, [(0, hip), (1, asis)]) != hip:
                 del parts[side, "hip"]
-        people[owner] = _legs(parts, given, saved.names, named)
+        people[owner] = _legs(parts, given)
     whole = {owner: legs for owner, own in people.items() if (legs := {s: p for s, p in own.items() if not _lacks(p)})}
     if not whole:
         absent = min((_lacks(places) for legs in people.values() for places in legs.values()), key=len)
@@ -69,22 +74,34 @@ def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choic
     return Choice(whole)
 
 
-def _without_names(saved: Saved, findings: Findings) -> list[Meaning | None]:
+def _without_names(saved: Saved, named: list[Meaning | None], findings: Findings) -> list[Meaning | None]:
+    """The meanings, with those added that the points' numbers or their movement give."""
     if numbered := by_number(saved):
         findings.guesses["numbering"] = numbered[0]
         return numbered[1]
-    if saved.crowd or len(saved.names) > 4 * MAX_POINTS:
-        return []
-    parts = by_movement([saved.position(at) for at in range(len(saved.names))])
-    if not parts:
-        return []
-    told = ", ".join(f"{saved.names[parts[part]]} as the {part}" for part in MARKERS if part in parts)
-    findings.warn(
-        "points_named_by_movement",
-        f"The points of {saved.path.name} were named from how they move: {told}. ⟦rename⟧ overrules that.",
-    )
-    named = {at: Meaning("", None, part, 0) for part, at in parts.items()}
-    return [named.get(at) for at in range(len(saved.names))]
+    sides = sides_in(saved.names)
+    sided = min(sides.count(side) for side in OPPOSITE) >= 3
+    named, told = list(named), []
+    for side in OPPOSITE if sided else [None]:
+        places = [
+            at for at, name in enumerate(saved.names) if side in (None, sides[at]) and not is_between_joints(name)
+        ]
+        if saved.crowd or len(places) > (2 if sided else 1) * MAX_POINTS:
+            continue
+        there = {own.part for own in named if own and (side is None or own.side in (side, None))}
+        there |= {"hip"} if {"asis", "psis"} <= there else set()
+        found = {part: places[at] for part, at in by_movement([saved.position(at) for at in places]).items()}
+        found = {part: found[part] for part in MARKERS if part in found and part not in there}
+        # Where the movement contradicts a name, it is not to be trusted for the others.
+        for part, at in found.items() if not any(named[at] for at in found.values()) else ():
+            named[at] = Meaning(next((own.owner for own in named if own), ""), side, part, 0)
+            told.append(f"{saved.names[at]} as the {side or ''}{' ' * bool(side)}{part}")
+    if told:
+        findings.warn(
+            "points_named_by_movement",
+            f"Points of {saved.path.name} were named from how they move: {', '.join(told)}. ⟦rename⟧ overrules that.",
+        )
+    return named
 
 
 def _called(saved: Saved, name: str) -> list[int]:
@@ -102,8 +119,8 @@ def _only(saved: Saved, places: list[int]) -> int:
     return places[0]
 
 
-def _given(saved: Saved, rename: Mapping[str, str]) -> dict[tuple[Side | None, str], int]:
-    given: dict[tuple[Side | None, str], int] = {}
+def _given(saved: Saved, rename: Mapping[str, str]) -> dict[Role, int]:
+    given: dict[Role, int] = {}
     for theirs, ours in rename.items():
         word, _, part = ours.rpartition("_")
         if part not in MARKERS or word not in ("", "left", "right"):
@@ -125,26 +142,17 @@ def _best(saved: Saved, ranked: list[tuple[int, int]]) -> int | None:
     return next((at for at, count in seen.items() if count and count >= _WELL_SEEN * max(seen.values())), None)
 
 
-def _legs(
-    parts: dict[tuple[Side | None, str], int],
-    given: dict[tuple[Side | None, str], int],
-    names: list[str],
-    named: list[Meaning | None],
-) -> Person:
+def _legs(parts: dict[Role, int], given: dict[Role, int]) -> Person:
     sides = sorted({side for side, part in parts | given if side and part in ("knee", "ankle")})
+    shared = {part: at for (side, part), at in parts.items() if side is None}
+    if len(sides) == 2:
+        shared = {part: shared[own] for own, part in _SHARED_PARTS.items() if own in shared}
     legs: Person = {}
     for side in sides or [None]:
-        leg = {part: at for (own, part), at in parts.items() if own is None}
-        leg = {part: at for part, at in leg.items() if len(sides) < 2 or part in _SHARED_PARTS}
-        if side and "hip" in leg and len(sides) == 2:
-            leg["middle"] = leg.pop("hip")
-        leg |= {part: at for (own, part), at in parts.items() if own == side}
-        for (own, part), at in sorted(given.items(), key=lambda entry: entry[0][0] is not None):
-            meaning = named[at]
-            if side is None or (own or (meaning.side if meaning else side_in(names[at]))) in (side, None):
-                leg[part] = at
-        leg |= {f"other_{part}": at for (own, part), at in parts.items() if side and own not in (side, None)}
-        legs[side] = leg
+        legs[side] = shared | {part: at for (own, part), at in parts.items() if own == side}
+        legs[side] |= {f"other_{part}": at for (own, part), at in parts.items() if side and own not in (side, None)}
+        for wanted in (None, side) if side else (*OPPOSITE, None):
+            legs[side] |= {part: at for (own, part), at in given.items() if own == wanted}
     return legs
 
 

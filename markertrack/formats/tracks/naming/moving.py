@@ -20,7 +20,7 @@ _FOOT_SHANKS = 0.4
 def by_movement(points: list[Floats]) -> dict[str, int]:
     """The place of each part of one leg, or nothing if no three points move as a hip, a knee and an ankle do."""
     places = [place for place, point in enumerate(points) if known(point).sum() >= 10]
-    if not 3 <= len(places) <= MAX_POINTS:
+    if len(places) < 3:
         return {}
     cloud = np.stack([points[place] for place in places])
     cloud = cloud[:, known(cloud).sum(axis=0) >= 3][:, :_MOST_FRAMES]

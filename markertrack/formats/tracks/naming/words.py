@@ -48,16 +48,18 @@ def meanings(names: Sequence[str]) -> list[Meaning | None]:
     return [_meaning(name, stems) for name in names]
 
 
-def side_in(name: str) -> Side | None:
-    """The side that a name of no known part seems to have."""
-    meaning = meanings([name])[0]
-    if meaning:
-        return meaning.side
-    own = name.rpartition(":")[2]
-    sides = {side_words()[word] for word in words_of(own) if word in side_words()}
-    if not sides and own[:1] in ("L", "R") and own.isupper():
-        return side_words()[own[0].lower()]
-    return sides.pop() if len(sides) == 1 else None
+def sides_in(names: Sequence[str]) -> list[Side | None]:
+    """The side that each name seems to have, whatever its part. A first letter counts where the name has a twin."""
+    short = [name.rpartition(":")[2] for name in names]
+    there = {name.lower() for name in short}
+
+    def side_of(name: str) -> Side | None:
+        sides = {side_words()[word] for word in words_of(name) if word in side_words()}
+        if not sides and {f"l{name[1:].lower()}", f"r{name[1:].lower()}"} <= there:
+            return side_words().get(name[:1].lower())
+        return sides.pop() if len(sides) == 1 else None
+
+    return [meaning.side if meaning else side_of(name) for meaning, name in zip(meanings(names), short, strict=True)]
 
 
 def _meaning(name: str, stems: Stems) -> Meaning | None:
@@ -68,12 +70,21 @@ def _meaning(name: str, stems: Stems) -> Meaning | None:
         return None
     for start in range(len(words)):
         for side, stem in _readings(words[start:]):
-            if stem in stems:
+            if found := stems.get(stem) or _when_lateral(stem, side, stems):
                 prefix = words[:start]
                 if side is None and len(sides := {side_words().get(word) for word in prefix} - {None}) == 1:
                     side = sides.pop()
                 owner = "" if all(word.isdecimal() for word in prefix) else " ".join(prefix)  # "7 - R_Knee"
-                return Meaning(f"{subject} {owner}".strip(), side, *stems[stem])
+                return Meaning(f"{subject} {owner}".strip(), side, *found)
+    return None
+
+
+def _when_lateral(stem: str, side: Side | None, stems: Stems) -> tuple[str, int] | None:
+    """A word for the outer side may stand at either end. A single letter is one only where the leg is already told."""
+    for word in listed("names")["lateral"]:
+        found = stems.get(stem.removesuffix(word)) or stems.get(stem.removeprefix(word))
+        if found and (side or len(word) > 1):
+            return found
     return None
 
 
@@ -88,3 +99,8 @@ def _readings(words: list[str]) -> Iterator[tuple[Side | None, str]]:
     yield None, joined
     yield from ((side, joined[len(word) :]) for word, side in side_words().items() if joined.startswith(word))
     yield from ((side, joined[: -len(word)]) for word, side in side_words().items() if joined.endswith(word))
+
+
+def is_between_joints(name: str) -> bool:
+    words = words_of(name.rpartition(":")[2])
+    return any(own in listed("names")["between_joints"] for word in words for own in (word, word.lstrip("lr")))

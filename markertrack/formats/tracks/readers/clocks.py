@@ -66,7 +66,7 @@ def _of_times(table: Table, column: int, counter: int | None, repeats: bool) -> 
         clock, notes = Clock(values * _SECONDS[match["unit"][0]], None), list[Notice]()
     else:
         clock, notes = of_unitless(values, table.path)
-    if clock.time_s is not None and clock.time_s[0] > _CALENDAR_S:
+    if clock.time_s is not None and (clock.time_s > _CALENDAR_S).any():
         clock = Clock(clock.time_s - clock.time_s.min(), None)
     if counter is not None and clock.frames is None and all(text.isdecimal() for text in table.texts(counter)):
         clock = clock._replace(frames=_frames(table, counter))

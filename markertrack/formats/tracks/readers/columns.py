@@ -45,9 +45,15 @@ def without_lost(position: Floats, sureness: Floats | None = None, kind: str = "
     return np.where(lost[:, None], np.nan, position)
 
 
+def with_true_axes(table: Table, points: Sequence[Point]) -> list[Point]:
+    """The third axis is every point's or none's: a laboratory's x and y alone are a view from above."""
+    if any("z" in point.columns and any(map(is_number, table.texts(point.columns["z"]))) for point in points):
+        return [point for point in points if "z" in point.columns]
+    return [Point(point.name, {role: at for role, at in point.columns.items() if role != "z"}) for point in points]
+
+
 def position_in(table: Table, point: Point) -> Floats:
-    axes = [table.numbers(point.columns[axis]) for axis in "xyz" if axis in point.columns]
-    position = np.column_stack(axes if np.isfinite(axes[-1]).any() else axes[:2])
+    position = np.column_stack([table.numbers(point.columns[axis]) for axis in "xyz" if axis in point.columns])
     kind = next((kind for kind in LEAST_SURENESS if kind in point.columns), None)
     position = without_lost(position, table.numbers(point.columns[kind]), kind) if kind else without_lost(position)
     if (status := _status_in(table, point)) is not None:
@@ -77,6 +83,9 @@ def saved_from(
 ) -> Saved:
     if not points:
         raise InputError(f"{table.path} names no points. Export it again, with the markers' positions.")
+    if len(table.rows) < 2:
+        raise InputError(f"{table.path} has fewer than two rows of positions. Give the tracks of a whole walk.")
+    points = with_true_axes(table, points)
     return Saved(
         table.path,
         title,

@@ -20,8 +20,10 @@ def read(path: Path, cells: columns.Cells) -> Saved:
         raise InputError(f"The Trajectories section of {path} is empty. Export it again.")
     rate, names, axes, units = (cells[at] for at in rows[:4])
     # The columns of velocities, X', follow those of a marker's position with no name of their own.
-    points = [columns.spatial(name, at) for at, name in enumerate(names) if name and axes[at : at + 1] == ["X"]]
-    table = columns.body(path, cells, columns.first_numeric(cells, rows[3]), own.stop, points)
+    points = [
+        columns.spatial(name, at) for at, name in enumerate(names) if name and axes[at : at + 1] in (["X"], ["x"])
+    ]
+    table = columns.body(path, cells, rows[3 if columns.is_number(units[0]) else 4], own.stop, points)
     frames = columns.frames_in(table, 0)
     clock = Clock((frames - 1) / columns.rate_in(path, rate[0]), frames)
     unit = next((cell for cell in units if cell.isalpha()), "mm")
@@ -32,4 +34,5 @@ def read(path: Path, cells: columns.Cells) -> Saved:
 def has_trajectories(path: Path) -> bool:
     """They come last, after force plates that may take many megabytes."""
     with path.open("rb") as file:
-        return any(b"trajectories" in line[:40].replace(b"\0", b"").lower() for line in file)
+        blocks = iter(lambda: b"".join(file.readlines(1_000_000)), b"")
+        return any(b"trajectories" in block.replace(b"\0", b"").lower() for block in blocks)

@@ -84,7 +84,7 @@ def read_folder(folder: Path) -> Saved:
 
 
 def read_results(path: Path) -> Saved:
-    data = _bytes_of(path, MAX_BYTES, path)
+    data = _bytes_of(path, MAX_BYTES, path).replace(b"NaN", b"null")
     if b'"people"' in data[:2000]:
         raise InputError(f"{path} is one frame of OpenPose's. Give the folder that holds them all.")
     try:

@@ -35,12 +35,10 @@ def read(path: Path, cells: columns.Cells, fps: float | None) -> Saved:
 
 
 def _wide(table: Table, header: headers.Header, fps: float | None) -> Saved:
-    if table.rows and not any(map(columns.is_number, table.rows[0][1])) and len(table.rows) > 2:
-        units = {cell.strip("()[]") for point in header.points for cell in table.rows[0][1][point.columns["x"] :][:1]}
-        if len(units) == 1 and (unit := units.pop()).isalpha() and unit.casefold() != "nan":
-            table, header = replace(table, rows=table.rows[1:]), header._replace(unit=unit)
-    if len(table.rows) < 2:
-        raise InputError(f"{table.path} has fewer than two rows of positions. Give the tracks of a whole walk.")
+    first = table.rows[0][1] if table.rows else []
+    if not any(map(columns.is_number, first)) and {cell.casefold() for cell in first} - {"", "nan"}:  # a row of units
+        unit = "".join(first[header.points[0].columns["x"] :][:1])
+        table, header = replace(table, rows=table.rows[1:]), header._replace(unit=unit)
     counter = _column(table, clocks.FRAME)
     repeated = counter is not None and len(set(table.texts(counter))) < len(table.rows)
     crowd = len(set(table.texts(_column(table, _PERSON)))) > 1 or (repeated and len(header.points) >= _POSE_POINTS)
@@ -74,7 +72,7 @@ def _long(table: Table, point: columns.Point, unit: str, fps: float | None) -> S
     person = _column(table, _PERSON)
     label, person = (labelled[0], person) if labelled else (person, None)
     clock, notes = clocks.of_table(table, fps, repeats=True)
-    position = columns.position_in(table, point)
+    position = columns.position_in(table, *columns.with_true_axes(table, [point]))
     moments = np.asarray(clock.time_s if clock.frames is None else clock.frames).tolist()
     if len(set(moments)) == len(moments):
         return bare.from_clicks(table.path, position)
