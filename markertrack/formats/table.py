@@ -18,9 +18,9 @@ _LARGEST = 1e13
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 
-def read_cells(path: Path, max_bytes: int = 200_000_000) -> list[list[str]]:
+def read_cells(path: Path, max_bytes: int = 200_000_000, max_columns: int = 1000) -> list[list[str]]:
     try:
-        return sync.read_rows(path, max_bytes)
+        return sync.read_rows(path, max_bytes, max_columns=max_columns)
     except sync.LogError as error:
         raise InputError(str(error)) from error
 

@@ -21,7 +21,7 @@ from markertrack.formats.tracks.naming.numbered import numbers_of
 from markertrack.formats.tracks.naming.words import meanings
 from markertrack.formats.tracks.readers import headers, nexus, pose_files
 
-__all__ = ["TRACK_SUFFIXES", "Points", "holds_tracks", "read_points", "read_tracks"]
+__all__ = ["TRACK_SUFFIXES", "Points", "holds_tracks", "read_points"]
 
 TRACK_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".trc", ".c3d", ".json")
 _TRIED_BYTES = 1_000_000  # a table this small is simply tried
@@ -73,8 +73,3 @@ def _names_a_leg(head: str) -> bool:
     if not header and is_long and re.search(r"landmark|keypoint", head[:2000], re.IGNORECASE):
         return True
     return {"knee", "ankle"} <= {meaning.part for meaning in meanings(names) if meaning}
-
-
-def read_tracks(path: Path, rename: Mapping[str, str], fps: float | None) -> tuple[Tracks, tuple[Notice, ...]]:
-    points = read_points(path, rename=rename, fps=fps)
-    return points.legs.get(points.nearer) or next(iter(points.legs.values())), points.warnings

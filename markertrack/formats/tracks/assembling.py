@@ -72,7 +72,7 @@ def _row_times_s(saved: Saved, fps: float | None) -> Floats:
     if time_s is None:
         if fps is None or frames is None:
             raise InputError(f"{saved.path} counts frames and gives no times. Give the frame rate with ⟦capture_fps⟧.")
-        time_s = frames * (1 / fps)
+        time_s = frames.astype(np.float64) * (1 / fps)
     steps_s = np.diff(np.unique(time_s) if saved.crowd else time_s)
     if not len(steps_s):
         raise InputError(f"{saved.path} has fewer than two rows of positions. Give the tracks of a whole walk.")
@@ -106,7 +106,7 @@ def _statuses(saved: Saved, places: Places) -> dict[str, Ints]:
 
 
 def _tell_sources(saved: Saved, person: Person, findings: Findings) -> None:
-    sources, used, estimated = {}, set(), {}
+    sources, used, estimated = {}, set(), dict[str, None]()
     for side, places in person.items():
         for marker in MARKERS:
             own = [places[part] for part in (_hip_parts(places) if marker == "hip" else [marker]) if part in places]

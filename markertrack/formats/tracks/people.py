@@ -109,7 +109,9 @@ def _follow(time_s: Floats, legs: Legs, findings: Findings) -> list[_Trail]:
             # Someone who was just seen has the better claim, or a trail that ended would take over a passer-by.
             near = apart < _REACH_LEGS + _REACH_LEGS_PER_S * min(absent_s, 0.15)
             costs[at] = np.where(near, (apart + absent_s / 2) / 2, 1)
-        pairs = {row: active[at] for at, row in zip(*linear_sum_assignment(costs), strict=True) if costs[at, row] < 1}
+        pairs = {
+            int(row): active[at] for at, row in zip(*linear_sum_assignment(costs), strict=True) if costs[at, row] < 1
+        }
         for at, row in enumerate(rows.tolist()):
             if (own := pairs.get(at)) is None:
                 trails.append(_Trail([row], now_s, bodies[row], np.zeros(bodies.shape[2])))

@@ -44,7 +44,7 @@ def in_true_proportions(legs: Legs, unit: str, frame_size: tuple[int, int] | Non
     lowest = -1 if low < -0.1 else 0  # OpenPose can also put 0 in the middle
     if frame_size is None:
         raise InputError(
-            f"The coordinates in {findings.path} run from {lowest} to 1, so every angle depends on the picture's shape. "
+            f"The coordinates in {findings.path} run from {lowest} to 1, so each angle depends on the picture's shape. "
             "Give its width and height in pixels, such as ⟦frame_size=1920x1080⟧."
         )
     findings.guesses["frame_size"] = list(frame_size)

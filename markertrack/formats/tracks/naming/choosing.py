@@ -34,44 +34,50 @@ def choose(saved: Saved, rename: Mapping[str, str], findings: Findings) -> Choic
             ours[marker] = _only(saved, places)
     if all(marker in ours for marker in REQUIRED_MARKERS) and not any(side for side, _ in given):
         return Choice({"": {None: ours}}, in_our_words=True)
+    return Choice(_with_whole_legs(saved, _people(saved, given, findings), findings))
 
+
+def _people(saved: Saved, given: dict[Role, int], findings: Findings) -> dict[str, Person]:
     named = meanings(saved.names)
-    if not {"knee", "ankle"} <= {meaning.part for meaning in named if meaning}:
+    if not {"knee", "ankle"} <= {meaning.part for meaning in named if meaning} | {part for _, part in given}:
         named = _without_names(saved, named, findings)
     offered: dict[str, dict[Role, list[tuple[int, int]]]] = {}
     for at, meaning in enumerate(named):
         if meaning and (at not in given.values() or meaning.part not in MARKERS):
             offered.setdefault(meaning.owner, {}).setdefault(meaning[1:3], []).append((meaning.rank, at))
-    # A point that the user names also says whose legs are meant.
+    # A point that the user names also says whose legs are meant and, unless they name that too, which side.
     owners = {meaning.owner for at in given.values() if (meaning := named[at])} & offered.keys()
     sides = sides_in(saved.names) if given else []
-    # Where the user names no side, it is the point's own.
     given = {(side or (own.side if (own := named[at]) else sides[at]), part): at for (side, part), at in given.items()}
-    people: dict[str, Person] = {}
-    for owner in sorted(owners) or offered or [""]:
-        parts = {role: at for role, own in offered.get(owner, {}).items() if (at := _best(saved, own)) is not None}
-        for side in OPPOSITE:
-            hip, asis = parts.get((side, "hip")), parts.get((side, "asis"))
-            if hip is not None and asis is not None and _best(saved, [(0, hip), (1, asis)]) != hip:
-                del parts[side, "hip"]
-        people[owner] = _legs(parts, given)
-    whole = {owner: legs for owner, own in people.items() if (legs := {s: p for s, p in own.items() if not _lacks(p)})}
+    return {owner: _legs(_best_of(saved, offered.get(owner, {})), given) for owner in sorted(owners) or offered or [""]}
+
+
+def _best_of(saved: Saved, offered: dict[Role, list[tuple[int, int]]]) -> dict[Role, int]:
+    parts = {role: at for role, ranked in offered.items() if (at := _best(saved, ranked)) is not None}
+    for side in OPPOSITE:
+        hip, asis = parts.get((side, "hip")), parts.get((side, "asis"))
+        if hip is not None and asis is not None and _best(saved, [(0, hip), (1, asis)]) != hip:
+            del parts[side, "hip"]
+    return parts
+
+
+def _with_whole_legs(saved: Saved, people: dict[str, Person], findings: Findings) -> dict[str, Person]:
+    whole = {owner: {side: leg for side, leg in legs.items() if not _lacks(leg)} for owner, legs in people.items()}
+    whole = {"": whole[""]} if whole.get("") else {owner: legs for owner, legs in whole.items() if legs}
     if not whole:
-        absent = min((_lacks(places) for legs in people.values() for places in legs.values()), key=len)
+        absent = min((_lacks(leg) for legs in people.values() for leg in legs.values()), key=len)
         raise InputError(
             f"{saved.path} has no {' or '.join(absent)}. Its points are: {_listing(saved)}. "
             f"Name ours with ⟦rename=THEIRS={absent[0]}⟧. If it is a sensor log, give it with ⟦sensors⟧."
         )
-    whole = {"": whole[""]} if "" in whole else whole
-    if len(whole) == 1:
-        for side, places in people[next(iter(whole))].items():
-            if absent := _lacks(places):
-                findings.warn(
-                    "leg_incomplete",
-                    f"The {side} leg of {saved.path.name} is left out, since it has no {' or '.join(absent)}. "
-                    f"Name that with ⟦rename=THEIRS={side}_{absent[0]}⟧.",
-                )
-    return Choice(whole)
+    for side, leg in people[next(iter(whole))].items() if len(whole) == 1 else ():
+        if absent := _lacks(leg):
+            findings.warn(
+                "leg_incomplete",
+                f"The {side} leg of {saved.path.name} is left out, since it has no {' or '.join(absent)}. "
+                f"Name that with ⟦rename=THEIRS={side}_{absent[0]}⟧.",
+            )
+    return whole
 
 
 def _without_names(saved: Saved, named: list[Meaning | None], findings: Findings) -> list[Meaning | None]:
@@ -143,7 +149,7 @@ def _best(saved: Saved, ranked: list[tuple[int, int]]) -> int | None:
 
 
 def _legs(parts: dict[Role, int], given: dict[Role, int]) -> Person:
-    sides = sorted({side for side, part in parts | given if side and part in ("knee", "ankle")})
+    sides: list[Side | None] = [side for side in OPPOSITE if {(side, "knee"), (side, "ankle")} & (parts | given).keys()]
     shared = {part: at for (side, part), at in parts.items() if side is None}
     if len(sides) == 2:
         shared = {part: shared[own] for own, part in _SHARED_PARTS.items() if own in shared}

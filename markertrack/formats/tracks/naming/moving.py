@@ -81,8 +81,8 @@ def _misfit_as_leg(cloud: Floats, heights: Floats, hip: int, knee: int, ankle: i
     if any(_hinges(cloud[knee], cloud[at], cloud[ankle]) for at in halfway):
         return np.inf
     # A hip swings the thigh both ways, and a knee bends the shank one way only.
-    ahead = _ahead(cloud[hip], cloud[knee], cloud[ankle])
-    one_way = np.nanpercentile(ahead, 5) > -0.5 * np.nanpercentile(ahead, 95)
+    ahead = np.nan_to_num(_ahead(cloud[hip], cloud[knee], cloud[ankle]))
+    one_way = np.percentile(ahead, 5) > -0.5 * np.percentile(ahead, 95)
     return (thigh_stretch + shank_stretch) / 2 + abs(np.log(thigh / shank)) / 6 if one_way else np.inf
 
 

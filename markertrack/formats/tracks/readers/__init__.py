@@ -12,6 +12,7 @@ from markertrack.formats.tracks.readers import c3d, kinovea, motive, nexus, pose
 from markertrack.formats.tracks.readers.columns import Cells
 
 MAX_TEXT_BYTES = 200_000_000
+MAX_COLUMNS = 10_000
 _HEAD_BYTES = 100_000
 
 # What each export has at the start of one of its first lines
@@ -48,6 +49,6 @@ def read_saved(path: Path, fps: float | None) -> Saved:
         return c3d.read(path)
     if path.suffix.lower() == ".json":
         return pose_files.read_results(path)
-    cells = read_cells(path, MAX_TEXT_BYTES)
+    cells = read_cells(path, MAX_TEXT_BYTES, MAX_COLUMNS)
     read = export_reader("\n".join(" ".join(row[:40])[:1000] for row in cells[:100]))
     return read(path, cells) if read else tables.read(path, cells, fps)
