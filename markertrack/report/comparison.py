@@ -77,7 +77,7 @@ class Comparison:
         """What a later trial shows, in one sentence."""
         changes = [change for pair in self.pairs if pair.visit is visit for change in pair.changes]
         judged, changed = sum(bool(each.interval) for each in changes), sum(each.changed for each in changes)
-        found = f"{changed or 'none'} of {judged} parameters changed by more than the strides vary"
+        found = f"{changed or 'none'} of {judged} parameters changed by more than chance explains"
         return (
             f"From {self.visits[0].name} to {visit.name}, {found if judged else 'there are too few strides to tell'}."
         )

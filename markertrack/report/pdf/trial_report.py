@@ -112,7 +112,13 @@ def _quality(task: Task, summary: dict[str, Any]) -> Iterator[Note]:
 def _markers(quality: dict[str, Any]) -> str:
     if not quality["markers"]:
         return "None was tracked."
-    kinds = {"seen": "seen", "filled": "filled in", "manual": "placed by hand", "missing": "missing"}
+    kinds = {
+        "seen": "seen",
+        "filled": "filled in",
+        "manual": "placed by hand",
+        "repaired": "repaired",
+        "missing": "missing",
+    }
     shares = [f"{share:.1f}% {words}" for kind, words in kinds.items() if (share := quality[f"{kind}_pct"])]
     worst = min(quality["markers"], key=lambda marker: quality["markers"][marker]["seen_pct"])
     least = f" (least seen: {worst}, {quality['markers'][worst]['seen_pct']:.1f}%)" * (quality["seen_pct"] < 100)
@@ -164,6 +170,7 @@ def _method(legs: Sequence[Measures]) -> str:
         f"Angles are measured in the picture's plane, between markers on the skin or clothes. {zero} The hip angle is "
         f"the thigh against {against}, not against the pelvis. A stride runs from one initial contact to the next, and "
         "stance from contact to toe-off. "
-        + "A leg's step ends at its own contact, and its length depends on the hip markers being placed alike. " * (len(legs) > 1)
+        + "A leg's step ends at its own contact, and its length depends on the hip markers being placed alike. "
+        * (len(legs) > 1)
         + "CV is the standard deviation (SD) over the mean."
     )

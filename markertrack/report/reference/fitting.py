@@ -22,7 +22,8 @@ _SPEEDS = 7
 _BEYOND = 1.1  # how far past its walkers' speeds a band reaches
 _PEOPLE_PER_TERM = 3
 _SMOOTHING_PCT = 4.0
-_WRONG_CLOCK = ("impossible_cadence", "slow_motion")
+_LEAST_SD_DEG = 1.0  # no angle is measured better, and a flat foot is 0 in everybody
+_BENDS_ANGLES = ("camera_not_square", "wide_lens", "neutral_not_still")
 
 
 class Walker(NamedTuple):
@@ -76,12 +77,15 @@ def _usable_walkers(documents: Sequence[tuple[Path, Document]], warn: Callable[[
     for path, document in documents:
         person = document.settings.subject or document.contents.source.fingerprint
         legs = [leg for leg in map(measure, document.analyse().legs) if leg.speed_legs_per_s]
+        warnings = dict(warnings_of(document))
         if not legs:
             warn(f"{path} is left out: it has no whole stride that is tracked and not flagged.")
-        elif any(warning.code in _WRONG_CLOCK for warning in warnings_of(document)):
+        elif "impossible_cadence" in warnings:
             warn(f"{path} is left out: its frame rate is in doubt. Run it with ⟦capture_fps⟧.")
         else:
             found += [(path, Walker(person, leg)) for leg in legs]
+            for code in filter(warnings.__contains__, _BENDS_ANGLES):
+                warn(f"{path} may spoil the bands. {warnings[code]}")
     gaits = Counter(walker.leg.gait for _, walker in found)
     gait = "running" if gaits["running"] > gaits["walking"] else "walking"
     for path, side in dict.fromkeys((path, walker.leg.side) for path, walker in found if walker.leg.gait != gait):
@@ -110,10 +114,10 @@ def _quantities(walkers: Sequence[Walker], values: Sequence[dict[str, Floats]]) 
         if len(names) >= FEWEST_PEOPLE:
             speeds = np.array([walker.leg.speed_legs_per_s for walker, _ in rows], dtype=float)
             in_ratio = name.endswith(("_s", "_per_min"))  # a longer time varies more
-            yield name, _fit(person, speeds, np.array([value for _, value in rows]), in_ratio)
+            yield name, fit_quantity(person, speeds, np.array([value for _, value in rows]), in_ratio)
 
 
-def _fit(person: Ints, speeds: Floats, values: Floats, in_ratio: bool) -> Quantity:
+def fit_quantity(person: Ints, speeds: Floats, values: Floats, in_ratio: bool) -> Quantity:
     """A polynomial in the logarithm of speed, of the degree that best foretells a person who was left out.
 
     The SD is of those people's errors, so it includes how uncertain the mean is.
@@ -142,7 +146,7 @@ def _fit(person: Ints, speeds: Floats, values: Floats, in_ratio: bool) -> Quanti
     sd = np.broadcast_to(np.sqrt(_smoothed(variances[degree])), mean.shape)
     if in_ratio:
         mean, sd = np.exp(mean), np.exp(mean) * sd
-    decimals = 4 if values.shape[1] == 1 else 2
+    sd, decimals = (sd, 4) if values.shape[1] == 1 else (sd.clip(_LEAST_SD_DEG), 2)
     return Quantity(len(people), grid.round(4).tolist(), mean.round(decimals).tolist(), sd.round(decimals).tolist())
 
 
