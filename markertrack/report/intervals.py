@@ -28,7 +28,7 @@ def change_interval(before: Floats, after: Floats, among: int = 1) -> tuple[floa
     if not variances.sum():
         return change, change
     # A variance is estimated better than a mean from strides that are alike.
-    freedoms = ((counts - 1) * (1 - correlation**2) / (1 + correlation**2)).clip(1)
+    freedoms = ((counts - 1) * (1 - correlation**2) / (1 + correlation**2)).clip(np.minimum(counts - 1, 3))
     freedom = variances.sum() ** 2 / (variances**2 / freedoms).sum()
     reach = float(stdtrit(freedom, 1 - (1 - CONFIDENCE) / (2 * among)) * np.sqrt(variances.sum()))
     return change - reach, change + reach

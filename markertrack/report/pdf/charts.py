@@ -114,7 +114,11 @@ def stride_times(axes: Axes, legs: Sequence[Measures]) -> None:
     size = 3.0 if len(every) < 120 else 1.8
     for leg in legs:
         color = SIDE_COLORS[leg.side]
-        style = {"mfc": color if leg.side == "left" else "none", "markersize": size, "markeredgewidth": 0.6}
+        style: dict[str, Any] = {
+            "mfc": color if leg.side == "left" else "none",
+            "markersize": size,
+            "markeredgewidth": 0.6,
+        }
         axes.plot(
             *points[leg.side][leg.kept].T, _SIDE_SIGNS[leg.side], color=color, label=leg.side.capitalize(), **style
         )

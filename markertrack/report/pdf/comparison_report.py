@@ -26,7 +26,7 @@ def write_report(comparison: Comparison, path: Path) -> None:
     with printed(path, "Gait comparison", f"{subjects}; {names}" if subjects else names) as booklet:
         page = booklet.new_page()
         y = table(page, 24, (LEFT, 92, 114, 136, 154, 170, RIGHT), _trial_rows(comparison), 8)
-        findings = [comparison.finding(visit) for visit in visits[1:]]
+        findings = [comparison.finding(visit) for visit in reversed(visits[1:])]
         if count := len(comparison.warnings):
             findings.append(f"Read the {'warning' if count == 1 else f'{count} warnings'} below.")
         rest = " ".join([*findings[1:], "A marker that was moved between visits shifts its angles."])
@@ -39,20 +39,27 @@ def write_report(comparison: Comparison, path: Path) -> None:
         for side in sides:
             y = _curves(booklet, y + 5, comparison, side) + 2
         for pair in comparison.pairs:
-            y = _changes(booklet, y + 5, visits[0], pair) + 2
+            y = _changes(booklet, y + 5, comparison, pair) + 2
         booklet.notes(*booklet.room_for(20, y + 5), "Reference bands", _reference_notes(comparison, sides))
+
+
+def _label(comparison: Comparison, visit: Visit, width: float) -> str:
+    """Numbered, since long names may differ only in what is cut off."""
+    number = [each.name for each in comparison.visits].index(visit.name) + 1
+    return f"({number}) {wrapped(visit.name, width - 6, 8, 1)[0]}"
 
 
 def _trial_rows(comparison: Comparison) -> list[list[str]]:
     rows = [["Trial", "Subject", "Speed (m/s)", "Strides", "Left out", "Zeroed", "Operator"]]
-    for name, document, legs in comparison.visits:
+    for visit in comparison.visits:
+        _, document, legs = visit
         speeds = [speed for leg in legs.values() if (speed := leg.mean("speed_m_per_s"))]
         strides = [stride for leg in document.legs for stride in leg.strides]
         reviewed = f"{sum(stride.reviewed for stride in strides)} reviewed"
         rows.append(
             [
-                wrapped(name, 42, 8, 1)[0],
-                wrapped(document.settings.subject or "not given", 28, 8, 1)[0],
+                _label(comparison, visit, 44),
+                wrapped(document.settings.subject or "not given", 25, 8, 1)[0],
                 f"{sum(speeds) / len(speeds):.2f}" if speeds else "no scale",
                 ", ".join(f"{leg.count} {side[0].upper()}" for side, leg in legs.items()),
                 str(len(strides) - sum(leg.count for leg in legs.values())),
@@ -63,11 +70,10 @@ def _trial_rows(comparison: Comparison) -> list[list[str]]:
     return rows
 
 
-def _changes(booklet: Booklet, y: float, first: Visit, pair: Pair) -> float:
+def _changes(booklet: Booklet, y: float, comparison: Comparison, pair: Pair) -> float:
     page, y = booklet.room_for(13 + ROW * len(pair.changes), y)
     page.heading(y, wrapped(f"{pair.title}: changes in {pair.visit.name}", 0.85 * FULL, 10.5, 1)[0])
-    names = [wrapped(visit.name, 21, SMALL_PT, 1)[0] for visit in (first, pair.visit)]
-    names = names if names[0] != names[1] else ["Before", "After"]
+    names = [_label(comparison, visit, 23) for visit in (comparison.visits[0], pair.visit)]
     rows: list[list[str | Cell]] = [["", *names, "Change", "95% interval", ""]]
     for change in pair.changes:
         title, *cells = change.cells()
@@ -101,10 +107,10 @@ def _reference_notes(comparison: Comparison, sides: Sequence[Side]) -> list[Note
 
 def _traces(comparison: Comparison, side: Side) -> list[charts.Trace]:
     pairs = [pair for pair in comparison.pairs if pair.after.side == side]
-    legs = [(comparison.visits[0].name, pairs[0].before), *((pair.visit.name, pair.after) for pair in pairs)]
+    legs = [(comparison.visits[0], pairs[0].before), *((pair.visit, pair.after) for pair in pairs)]
     traces = []
-    for place, (name, leg) in enumerate(legs):
-        label = wrapped(name, 28 if leg.side == side else 18, 7.5, 1)[0] + (
+    for place, (visit, leg) in enumerate(legs):
+        label = _label(comparison, visit, 30 if leg.side == side else 20) + (
             f" ({leg.side})" if leg.side != side else ""
         )
         between = (_BETWEEN_COLORS[(place - 1) % 4], _BETWEEN_DASHES[(place - 1) % 3])

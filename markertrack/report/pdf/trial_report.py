@@ -81,6 +81,8 @@ def _review_state(
     if flagged:
         count = "1 stride is" if flagged == 1 else f"{flagged} strides are"
         rest.append(f"{count} flagged as doubtful and not yet reviewed, and left out of every mean and curve.")
+    if total and not kept:
+        rest.append("That leaves no figures.")
     if warnings:
         rest.append(f"Read the {'warning' if warnings == 1 else f'{warnings} warnings'} under Data quality first.")
     settled = bool(reviewed) and (tasks[0].reviewed_only or reviewed == total) and not warnings
@@ -131,7 +133,7 @@ def _curves(page: Sheet, legs: Sequence[Measures], band: Band) -> None:
     traces = [charts.trace_of(leg) for leg in legs]
     charts.curves_key(page, LEFT, 26.5, traces, banded=bool(band.curves_deg))
     for place, joint in enumerate(POSITIVE):
-        x, y = LEFT + 13 + 91 * (place % 2), 38 + 61 * (place // 2)
+        x, y = LEFT + 13 + 91 * (place % 2), 38.0 + 61 * (place // 2)
         charts.angle_curves(page.axes(x, y, 69, 37), joint, traces, band.curves_deg.get(joint))
         for row, leg in enumerate(leg for leg in legs if leg.curve_count(joint)):
             page.text(x - 6, y + 49.5 + 3.3 * row, _extent(leg, joint, band), SMALL_PT, charts.SIDE_COLORS[leg.side])

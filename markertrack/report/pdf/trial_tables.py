@@ -94,7 +94,9 @@ def _phase_table(
     edges = [left + 4, *(right - width * place for place in reversed(range(count)))]
     room = edges[1] - edges[0] - 17
     inferred, shares = _inferred(legs), [leg.shares_pct(scheme) for leg in legs]
-    rows = [["".join(wrapped(title, room, SMALL_PT, 1)), *map(_side, legs), *["Reference"] * bool(usuals)]]
+    rows: list[list[str | Cell]] = [
+        ["".join(wrapped(title, room, SMALL_PT, 1)), *map(_side, legs), *["Reference"] * bool(usuals)]
+    ]
     starred = False
     for place, (phase, following) in enumerate(zip(scheme.phases, [*scheme.phases[1:], scheme.phases[0]], strict=True)):
         star = bool({phase.event, following.event} & inferred)
@@ -138,7 +140,7 @@ def _mean_sd(values: Floats, parameter: Parameter, usual: Usual | None, absent: 
     if not len(values):
         return Cell(absent, MUTED)
     mean = float(values.mean())
-    text = parameter.text(mean) + (f" ± {parameter.text(np.std(values, ddof=1))}" if len(values) > 1 else "")
+    text = parameter.text(mean) + (f" ± {parameter.text(float(values.std(ddof=1)))}" if len(values) > 1 else "")
     if usual and round(abs(mean - usual.mean) - 2 * usual.sd, parameter.decimals) > 0:
         return Cell(f"{'▲' if mean > usual.mean else '▼'} {text}")
     return Cell(text)

@@ -100,7 +100,7 @@ def _read(path: Path) -> Reference:
         text = _decoded(data)
         heading = msgspec.json.decode(text, type=_Heading)
         if heading.kind != KIND:
-            raise InputError(f"{path}: not a reference file. {cure}")
+            raise InputError(f"{path}: not a reference file, since its `kind` is not {KIND!r}. {cure}")
         if heading.format > FORMAT:
             raise InputError(f"{path}: its format is newer than this release reads ({FORMAT}). Update MarkerTrack.")
         return msgspec.json.decode(text, type=Reference)

@@ -91,7 +91,7 @@ def band_for(legs: Measures | Sequence[Measures], reference: Reference | None = 
         f"and taken at this one ({walker.speed_text()}), in proportion to leg length.",
         _size_note(walker, reference),
     ]
-    curves = {}
+    curves: dict[str, CurveBand] = {}
     for joint in JOINTS:
         if measured := [leg for leg in legs if leg.curve_count(joint)]:
             curve, note = _curve_band(measured, joint, walker, reference)
