@@ -1,10 +1,13 @@
 """The window on a ten-minute trial, from input event to painted frame, beside OpenCV's seek-and-read.
 
-    python -m benchmarks.window_speed [--cache FOLDER] [--only steps jumps proxy playback edits opencv]
+    python -m benchmarks.window_speed [--cache FOLDER] [--only steps jumps proxy playback edits opencv hour]
 
 The video is rendered: 1080p60 H.264 at about 16 Mbit/s with a key frame each second, made by repeating strides (1.2 GB,
 kept in the cache folder). The trial holds the tracks and the simulated 200 Hz log of a ten-minute synthetic walk, with
 some markers hidden and 300 earlier edits. With no display, Qt's offscreen platform paints into memory.
+
+`hour` is about the plots alone, and needs no video: an hour's synthetic walk at 60 fps with a 1 kHz log, all seven of
+its channels shown. Beside each time on the clock it gives the processor time of the window's thread.
 """
 
 import argparse
@@ -23,6 +26,7 @@ import cv2
 import numpy as np
 import psutil
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, QSettings, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -30,7 +34,7 @@ from app.gui.models.axis import USUAL_SPAN_S
 from app.gui.shell.application import quick_to_answer
 from app.gui.shell.main_window import MainWindow
 
-PARTS = ("steps", "jumps", "proxy", "playback", "edits", "opencv")
+PARTS = ("steps", "jumps", "proxy", "playback", "edits", "opencv", "hour")
 PRESSES_PER_S, JUMPS_PER_S = 30, 3
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
@@ -40,7 +44,7 @@ def prepare(cache: Path) -> None:
     from markertrack import tracking
     from markertrack.base.tracks import Status
     from markertrack.run import pipeline
-    from markertrack.run.reading import attach_log
+    from markertrack.run.logs import attach_log
     from markertrack.run.request import LogRequest, Request
     from markertrack.synthetic import make_walk, write_shoe_log
     from markertrack.trial import Document, TrialFile, actions
@@ -68,6 +72,23 @@ def prepare(cache: Path) -> None:
         for event in [event for event in first.events if not event.reasons][-300:]:
             file.apply("Confirm", actions.confirm_events(first, [event]))
         file.path.replace(cache / "window.mtrk")
+
+
+def prepare_hour(cache: Path) -> None:
+    from markertrack.base.siblings import sync
+    from markertrack.gait import load_scheme
+    from markertrack.run.logs import attach_log
+    from markertrack.run.request import LogRequest
+    from markertrack.synthetic import make_walk, write_shoe_log
+    from markertrack.trial import Contents, Document, Settings, Source, Tracking, TrialFile
+
+    walk = make_walk(3600.0, 60.0)
+    with tempfile.TemporaryDirectory(dir=cache) as scratch:
+        write_shoe_log(Path(scratch, "shoe.csv"), walk, offset_s=12.0, rate_hz=1000.0)
+        log = replace(attach_log(LogRequest(Path(scratch, "shoe.csv"))), given_clock=sync.Clock(12.0))
+        source, frames = Source("tracks", "hour.csv", "hour.csv", "hour", 60.0), Tracking(0, len(walk.tracks.time_s))
+        contents = Contents(source, Settings(load_scheme("shoe")), frames, walk.tracks, (log,))
+        TrialFile.create(Path(scratch, "trial.mtrk"), Document(contents).analyse()).path.replace(cache / "hour.mtrk")
 
 
 def wait(until: Callable[[], object], most_s: float = 90.0) -> None:
@@ -232,6 +253,58 @@ class Operator:
         show("edit: undo, all ten minutes on the timeline", *self.timed(partial(edit, ways["undo"]), 10, 6, repainted))
 
 
+class Reader(Operator):
+    """Of plots. Each input is timed until the window has nothing left to paint."""
+
+    def time(self, name: str, act: Callable[[], None], count: int) -> None:
+        clock_s, processor_s = [], []
+        for _ in range(count):
+            started_s = time.perf_counter(), time.thread_time()
+            act()
+            QApplication.processEvents()
+            clock_s.append(time.perf_counter() - started_s[0])
+            processor_s.append(time.thread_time() - started_s[1])
+        show(name, clock_s)
+        show("  processor", processor_s)
+
+    def wheel(self, notches: int, modifier=Modifier.NoModifier) -> Callable[[], None]:
+        timeline = self.workspace.timeline
+        at, button, phase = timeline.row("plot").center(), Qt.MouseButton.NoButton, Qt.ScrollPhase.NoScrollPhase
+        event = QWheelEvent(at, at, QPoint(), QPoint(0, 120 * notches), button, modifier, phase, False)
+        return partial(QApplication.sendEvent, timeline, event)
+
+    def look_at(self, span_s: float) -> None:
+        self.session.axis.show(1800.0 - span_s / 2, span_s)
+        self.session.scrolled.emit()
+        self.session.go_to_time(1800.0)
+        rest(0.3)
+
+    def hour(self) -> None:
+        synced, step = self.session.document.logs[0], self.key(Key.Key_Right)
+        self.session.change_display(channels={synced.sha256: [channel.name for channel in synced.log.channels]})
+        self.window.resize(1920, 1050)  # so that every row is on the screen
+        self.workspace.timeline.parentWidget().parentWidget().setSizes([1, 1])
+        rows, strides = self.workspace.timeline.rows.plots, self.session.document.strides
+        print(f"  ({len(synced.log.time_s):,} samples, {len(rows)} rows of curves, {len(strides):,} strides)")
+        for span_s in (USUAL_SPAN_S, 3600.0):
+            self.look_at(span_s)
+            self.time(f"hour: step, {span_s:g} s shown", step, 400)
+        self.look_at(USUAL_SPAN_S)
+        self.time("hour: zoom out from 4 s to all of it", self.wheel(-1), 31)
+        for span_s in (USUAL_SPAN_S, 60.0, 600.0):
+            self.look_at(span_s)
+            self.time(f"hour: scroll, {span_s:g} s shown", self.wheel(-1, Modifier.ShiftModifier), 20)
+        self.look_at(3600.0)
+        self.time("hour: zoom vertically, all of it shown", self.wheel(1, Modifier.ControlModifier), 10)
+        self.look_at(USUAL_SPAN_S)
+        self.time(
+            "hour: open the Strides tab", partial(self.workspace.tabs.setCurrentWidget, self.workspace.strides), 1
+        )
+        self.time("hour: step, with the Strides tab", step, 400)
+        self.time("hour: fill the window with strides", self.key(Key.Key_P), 1)
+        self.time("hour: step, strides filling the window", step, 400)
+
+
 def opencv_steps_back(video: Path) -> list[float]:
     capture, times_s = cv2.VideoCapture(str(video)), []
     for frame in range(20_000, 19_940, -4):
@@ -251,21 +324,32 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def new_window() -> MainWindow:
+    window = MainWindow()
+    window.resize(1366, 740)
+    window.show()
+    QTest.qWaitForWindowActive(window)
+    return window
+
+
+def measure_hour(trial: Path) -> None:
+    window, started_s = new_window(), time.perf_counter()
+    window.open_paths([trial])
+    try:
+        wait(lambda: window.workspace and window.workspace.timeline.isVisible())
+        show("hour: open the trial, to its labels", [time.perf_counter() - started_s])
+        Reader(window).hour()
+    finally:
+        window.close()
+
+
 def measure(trial: Path, video: Path, parts: list[str]) -> None:
-    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    application = QApplication([])
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(video.parent / "settings"))
-    print(f"{'ms':44}{'n':>5}{'median':>9}{'95%':>9}{'worst':>9}  OpenCV's 95% over ours")
     baseline_s = None
     if "opencv" in parts:
         times_s = opencv_steps_back(video)
         show("OpenCV: seek and read, stepping back", times_s)
         baseline_s = float(np.percentile(times_s, 95))
-    window = MainWindow()
-    window.resize(1366, 740)
-    window.show()
-    QTest.qWaitForWindowActive(window)
+    window = new_window()
     started_s = time.perf_counter()
     window.open_paths([trial])
     wait(lambda: window.workspace and window.workspace.timeline.isVisible())
@@ -281,7 +365,17 @@ def measure(trial: Path, video: Path, parts: list[str]) -> None:
                 getattr(Operator(window), part)(baseline_s)
     finally:
         window.close()
-    print(f"peak memory {peak_megabytes():.0f} MB; platform {application.platformName()}; {os.cpu_count()} cores")
+
+
+def prepared(path: Path, make: Callable[[Path], None]) -> Path:
+    """In another process, so that neither its memory nor its index of the video counts here."""
+    if not path.exists():
+        maker = multiprocessing.get_context("spawn").Process(target=make, args=(path.parent,))
+        maker.start()
+        maker.join()
+        if maker.exitcode:
+            raise SystemExit("The trial could not be made.")
+    return path
 
 
 def main() -> None:
@@ -290,16 +384,21 @@ def main() -> None:
     parser.add_argument("--only", nargs="*", choices=PARTS, default=PARTS, help="with no name, only opening")
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
-    if not (options.cache / "window.mtrk").exists():
-        # In another process, so that neither its memory nor its index of the video counts here.
-        maker = multiprocessing.get_context("spawn").Process(target=prepare, args=(options.cache,))
-        maker.start()
-        maker.join()
-        if maker.exitcode:
-            raise SystemExit("The video and the trial could not be made.")
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication([])
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(options.cache / "settings"))
+    print(f"platform {application.platformName()}; {os.cpu_count()} cores")
+    print(f"{'ms':44}{'n':>5}{'median':>9}{'95%':>9}{'worst':>9}  OpenCV's 95% over ours")
     with tempfile.TemporaryDirectory(dir=options.cache) as scratch, quick_to_answer():
-        trial = Path(shutil.copy(options.cache / "window.mtrk", scratch))
-        measure(trial, options.cache / "10-min.mp4", list(options.only))
+        if list(options.only) != ["hour"]:
+            trial = Path(shutil.copy(prepared(options.cache / "window.mtrk", prepare), scratch))
+            measure(trial, options.cache / "10-min.mp4", [part for part in options.only if part != "hour"])
+            print(f"peak memory {peak_megabytes():.0f} MB")
+        if "hour" in options.only:
+            QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)  # it moves a splitter
+            measure_hour(Path(shutil.copy(prepared(options.cache / "hour.mtrk", prepare_hour), scratch)))
+            print(f"peak memory {peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from app.gui.jobs.runner import Jobs
 from app.gui.models.wording import sentence, shown
 from app.gui.plots.cycle_chart import Mark, stroke_of
 from app.gui.plots.cycle_plot import CyclePlot
-from app.gui.plots.cycles import JOINTS, Cycles, chosen_reference
+from app.gui.plots.cycles import JOINTS, Cycles, reference_path
 from app.gui.plots.stride_video import StrideVideo
 from app.gui.shell import theme
 from app.gui.widgets import drawing
@@ -33,6 +33,7 @@ from app.gui.widgets.job_view import JobView
 from markertrack.base.progress import Progress
 from markertrack.report import write_comparison
 from markertrack.report.comparison import Comparison, Pair, compare
+from markertrack.report.reference import load_reference
 from markertrack.trial import TrialFile, find_video
 
 _WANTED_SIZE = QSize(1500, 900)
@@ -139,7 +140,12 @@ class ComparisonDialog(QDialog):
         self._pause()
         self._enable(False)
         self.jobs.start(
-            "Comparing", partial(_find, paths), self._show, lane="compare", failed=self._refuse, can_cancel=False
+            "Comparing",
+            partial(_find, paths, reference_path()),
+            self._show,
+            lane="compare",
+            failed=self._refuse,
+            can_cancel=False,
         )
 
     def _refuse(self, error: Exception) -> None:
@@ -260,9 +266,9 @@ class ComparisonDialog(QDialog):
         )
 
 
-def _find(paths: tuple[Path, ...], progress: Progress) -> _Found:
+def _find(paths: tuple[Path, ...], reference: Path | None, progress: Progress) -> _Found:
     documents = [(path, TrialFile(path).document.analyse(progress)) for path in paths]
-    comparison = compare(documents, chosen_reference())
+    comparison = compare(documents, load_reference(reference))
     videos = {
         (visit.name, side): find_video(path, leg.document.contents.source)
         for path, visit in zip(paths, comparison.visits, strict=True)

@@ -58,10 +58,8 @@ class Curve:
             rows = _rows_between(self.blocks[0], start_s, end_s)
             time_s, lows, highs = (each[rows] for each in self.blocks)
         if len(time_s) > 2 * columns:
-            starts = np.unique(
-                np.searchsorted(time_s, np.linspace(start_s, end_s, columns + 1)).clip(0, len(time_s) - 1)
-            )
-            starts = np.union1d(0, starts)
+            starts = np.searchsorted(time_s, np.append(-np.inf, np.linspace(start_s, end_s, columns + 1)))
+            starts = starts[np.diff(starts, append=len(time_s)) > 0]
             pairs = np.column_stack([np.fmin.reduceat(lows, starts), np.fmax.reduceat(highs, starts)])
             falling = lows[starts] > lows[np.append(starts[1:], len(lows)) - 1]
             pairs[falling] = pairs[falling, ::-1]

@@ -1,6 +1,8 @@
 """A widget whose picture is drawn once and kept, so that moving the playhead costs only a copy."""
 
-from PySide6.QtCore import QEvent, QRect, QSizeF, Qt
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -50,8 +52,21 @@ class Canvas(QWidget):
         self._playhead_x = self.playhead_x()
 
 
-def clear_picture(size: QSizeF, ratio: float) -> QPixmap:
-    picture = QPixmap((size * ratio).toSize())
-    picture.setDevicePixelRatio(ratio)
-    picture.fill(Qt.GlobalColor.transparent)
-    return picture
+class Layer:
+    """A clear picture that is kept for as long as it would be drawn the same."""
+
+    def __init__(self) -> None:
+        self._look: object = None
+        self._picture = QPixmap()
+
+    def draw(self, painter: QPainter, box: QRectF, look: object, fill: Callable[[QPainter], None]) -> None:
+        """`look` is all that `fill` depends on, but for the size and the theme."""
+        ratio = painter.device().devicePixelRatioF()
+        look = (look, box.size(), ratio, theme.current())
+        if look != self._look:
+            self._look, self._picture = look, QPixmap((box.size() * ratio).toSize())
+            self._picture.setDevicePixelRatio(ratio)
+            self._picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(self._picture) as own:
+                fill(own)
+        painter.drawPixmap(box.topLeft(), self._picture)

@@ -1,16 +1,17 @@
 """Every stride on top of the others, under their mean: one angle over the cycle, or against another."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPixmap, QWheelEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from app.gui.models.axis import Range
 from app.gui.plots import key
-from app.gui.plots.canvas import Canvas, clear_picture
+from app.gui.plots.canvas import Canvas, Layer
 from app.gui.plots.cycle_chart import Mark, Overlay
 from app.gui.plots.cycles import CYCLE_PCT, Cycles
 from app.gui.plots.figure import Chart, Figure, Line, Stroke
@@ -39,8 +40,7 @@ class CyclePlot(Canvas):
         self._pointer: QPointF | None = None
         self._pressed: tuple[QPointF, Range] | None = None
         self._is_dragged = False
-        self._drawn: Picture | None = None
-        self._marked: tuple[object, QPixmap] = (None, QPixmap())
+        self._marked = Layer()
         self.setMouseTracking(True)
         self.setMinimumSize(120, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -59,12 +59,11 @@ class CyclePlot(Canvas):
             self._marks, self._cycle_pct = tuple(marks), cycle_pct
             self.update()
 
-    @property
+    @cached_property
     def picture(self) -> Picture:
-        self._drawn = self._drawn or self.overlay.picture(self._zoomed)
-        return self._drawn
+        return self.overlay.picture(self._zoomed)
 
-    @property
+    @cached_property
     def area(self) -> QRectF:
         return self.picture.area(QRectF(self.rect()), self.font())
 
@@ -87,8 +86,12 @@ class CyclePlot(Canvas):
         return Overlay(own.joint, own.against, own.groups, own.bands).picture(self._zoomed)
 
     def redraw(self) -> None:
-        self._drawn = None
+        for name in ("picture", "area"):
+            vars(self).pop(name, None)
         super().redraw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.redraw()
 
     def draw_still(self, painter: QPainter) -> None:
         if self.overlay.has_data:
@@ -104,7 +107,8 @@ class CyclePlot(Canvas):
         colors, chart, area = theme.current(), self.picture.chart, self.area
         painter.setFont(drawing.scaled_font(self.font(), 0.85))
         painter.setClipRect(area.adjusted(-4, -4, 4, 4))
-        painter.drawPixmap(0, 0, self._marked_picture(chart, area))
+        look = (self.overlay, self._marks, chart.y_range)
+        self._marked.draw(painter, QRectF(self.rect()), look, partial(self._draw_strides, self._marks, 1.2))
         for x, y in self._at_playhead():
             at = QPointF(*chart.on_screen(area, x, y))
             if not self.overlay.against:
@@ -121,7 +125,7 @@ class CyclePlot(Canvas):
         )
         if (pointer := self._pointer) is not None and area.contains(pointer):
             if near := self._nearest(pointer):
-                self.figure.draw(painter, area, self._chart_of([near[0]], chart, Stroke(QColor(colors.text), 2.0)))
+                self._draw_strides([near[0]], 2.0, painter)
             key.draw_card(painter, self.entries_at(pointer), pointer, QRectF(self.rect()))
 
     @property
@@ -194,21 +198,11 @@ class CyclePlot(Canvas):
             across, up = (float(np.interp(self._cycle_pct or 0.0, CYCLE_PCT, each[place])) for each in (x, y))
             yield across, up
 
-    def _chart_of(self, marks: Sequence[Mark], chart: Chart, stroke: Stroke) -> Chart:
+    def _draw_strides(self, marks: Sequence[Mark], width: float, painter: QPainter) -> None:
+        chart, stroke = self.picture.chart, Stroke(QColor(theme.current().text), width)
         strides = [(self.overlay.strides(self.overlay.groups[group]), place) for group, place in marks]
-        return Chart(chart.x_range, chart.y_range, [Line(x[place], y[place], stroke) for (x, y), place in strides])
-
-    def _marked_picture(self, chart: Chart, area: QRectF) -> QPixmap:
-        """Kept while the playhead stays in the same strides."""
-        ratio = self.devicePixelRatioF()
-        look = (self.overlay, self._marks, chart.y_range, area, ratio, theme.current())
-        if look != self._marked[0]:
-            self._marked = look, clear_picture(self.size().toSizeF(), ratio)
-            with QPainter(self._marked[1]) as painter:
-                self.figure.draw(
-                    painter, area, self._chart_of(self._marks, chart, Stroke(QColor(theme.current().text), 1.2))
-                )
-        return self._marked[1]
+        lines = [Line(x[place], y[place], stroke) for (x, y), place in strides]
+        self.figure.draw(painter, self.area, Chart(chart.x_range, chart.y_range, lines))
 
     def _nearest(self, at: QPointF) -> tuple[Mark, float] | None:
         """The stride whose line passes nearest, if any is in reach, and how far through its cycle it is there."""

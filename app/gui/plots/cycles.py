@@ -13,7 +13,7 @@ from markertrack import gait
 from markertrack.base.arrays import Floats
 from markertrack.errors import InputError
 from markertrack.report.measures import CYCLE_POINTS, Measures, measure
-from markertrack.report.reference import Band, Reference, band_for, load_reference
+from markertrack.report.reference import Band, band_for, load_reference
 from markertrack.trial import Document
 
 JOINTS = ("hip", "knee", "ankle")
@@ -62,17 +62,17 @@ class Legs(NamedTuple):
     about_bands: str
 
 
-def legs_of(document: Document) -> Legs:
+def legs_of(document: Document, path: Path | None) -> Legs:
     cycles = tuple(Cycles(measure(leg), leg.side.capitalize()) for leg in document.legs)
     try:
-        reference = chosen_reference()
+        reference = load_reference(path)
     except InputError as error:
         return Legs(cycles, (), f"No reference band is drawn. {shown(error)}")
     bands = tuple(band_for(each.measures, reference) for each in cycles)
     return Legs(cycles, bands, shown(next((band for band in bands if band.fits), bands[0]).text))
 
 
-def chosen_reference() -> Reference:
-    """The clinic's own, if the user has chosen one."""
+def reference_path() -> Path | None:
+    """Of the clinic's own bands, if the user has chosen any."""
     name = Preferences().text("reference")
-    return load_reference(Path(name) if name else None)
+    return Path(name) if name else None

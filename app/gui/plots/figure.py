@@ -105,6 +105,7 @@ class Figure(pg.GraphicsView):  # type: ignore[misc]
         self._left.setWidth(AXIS_WIDTH)
         self._bottom.setHeight(AXIS_HEIGHT)
         for axis in (self._left, self._bottom):
+            axis.enableAutoSIPrefix(False)
             axis.setGrid(150)
             axis.setZValue(-1000)
             axis.setStyle(tickTextOffset=3)

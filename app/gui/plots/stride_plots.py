@@ -11,7 +11,7 @@ from app.gui.models.session import Session
 from app.gui.plots import picture
 from app.gui.plots.cycle_chart import Mark
 from app.gui.plots.cycle_plot import SAVED_SIZE, CyclePlot
-from app.gui.plots.cycles import JOINTS, Legs, legs_of
+from app.gui.plots.cycles import JOINTS, Legs, legs_of, reference_path
 from app.gui.widgets.controls import Choice, button, column, label, row
 
 _REFRESH_AFTER_MS = 150  # the timeline answers an edit first
@@ -28,6 +28,7 @@ class Following(QObject):
         super().__init__(view)
         self._session, self._view, self._plots = session, view, plots
         self.legs = Legs((), (), "")
+        self._inputs: object = None
         self.current: Mark | None = None  # the active leg's stride at the playhead
         self._later = QTimer(self, interval=_REFRESH_AFTER_MS, singleShot=True)
         self._later.timeout.connect(self.refresh)
@@ -39,11 +40,13 @@ class Following(QObject):
 
     def refresh(self) -> None:
         self._later.stop()
-        self.legs = legs_of(self._session.document)
-        for plot in self._plots:
-            plot.folder = self._session.file.path.absolute().parent
-            plot.show_strides(self.legs.cycles, self.legs.bands)
-        self.measured.emit()
+        inputs = (self._session.document.main, reference_path())
+        if inputs != self._inputs:  # not when only the active leg has changed
+            self._inputs, self.legs = inputs, legs_of(*inputs)
+            for plot in self._plots:
+                plot.folder = self._session.file.path.absolute().parent
+                plot.show_strides(self.legs.cycles, self.legs.bands)
+            self.measured.emit()
         self.mark()
 
     def mark(self) -> None:

@@ -3,12 +3,12 @@
 import html
 
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtGui import QColor, QPainter
 
 from app.gui.models.axis import Range
 from app.gui.models.curves import Curve, Plot
 from app.gui.plots import figure, key
-from app.gui.plots.canvas import clear_picture
+from app.gui.plots.canvas import Layer
 from app.gui.plots.figure import AXIS_WIDTH, Chart, Figure, Line, Stroke
 from app.gui.plots.picture import Picture
 from app.gui.shell import theme
@@ -17,6 +17,7 @@ from app.gui.widgets import drawing
 
 KEY_WIDTH = GUTTER - AXIS_WIDTH
 TITLE_HEIGHT = 17
+_RIGHT = drawing.RIGHT.value
 _INSET = 5  # room for half of the axis's top and bottom numbers
 _DASHES = (figure.DASHED, figure.SOLID, figure.DOTTED, figure.DASH_DOT)
 _CROWDED_PX_PER_S = 40  # strides are a few pixels wide, and dashes would only be noise
@@ -30,8 +31,9 @@ class PlotRow:
     def __init__(self, plot: Plot) -> None:
         self.plot = plot
         self.shown = Range(plot.low, plot.high)
-        self._look: object = None
-        self._picture = QPixmap()
+        self._suffix = "°" if plot.unit == "°" else ""
+        self._axis, self._curves = Layer(), Layer()
+        self._reading_boxes: list[QRectF] = []
 
     @staticmethod
     def area(row: QRectF, scale: Scale) -> QRectF:
@@ -44,43 +46,56 @@ class PlotRow:
             if scale.per_s < _CROWDED_PX_PER_S:
                 stroke = Stroke(stroke.ink, figure.THIN)
             lines.append(Line(*curve.points(scale.start_s, scale.end_s, int(scale.width)), stroke))
-        return Chart(Range(scale.start_s, scale.end_s), self.shown, lines, y_suffix="°" * (self.plot.unit == "°"))
+        return Chart(Range(scale.start_s, scale.end_s), self.shown, lines)
 
     def picture(self, scale: Scale) -> Picture:
         entries = [key.Entry(_stroke(curve), curve.name) for curve in self.plot.curves]
         title = ". ".join(filter(None, (self.plot.heading, self.plot.note.partition(":")[0])))
-        return Picture(title, entries, self.chart(scale)._replace(x_suffix=" s"), "Time on the video's clock")
+        return Picture(
+            title,
+            entries,
+            self.chart(scale)._replace(x_suffix=" s", y_suffix=self._suffix),
+            "Time on the video's clock",
+        )
 
     def draw(self, painter: QPainter, drawer: Figure, scale: Scale, row: QRectF) -> None:
-        """From its last picture, for as long as it would be drawn the same."""
-        colors, ratio = theme.current(), painter.device().devicePixelRatioF()
-        look = (scale, row.height(), self.shown, ratio, colors)
-        if look != self._look:
-            self._look, self._picture = look, clear_picture(row.size(), ratio)
-            with QPainter(self._picture) as own:
-                drawer.draw(own, self.area(row.translated(-row.topLeft()), scale), self.chart(scale))
-        painter.drawPixmap(row.topLeft(), self._picture)
+        """All but the readings. Scrolling redraws no axis, and an edit redraws nothing."""
+        area = self.area(row.translated(-row.topLeft()), scale)
+        axis = Chart(Range(0, 1), self.shown, (), y_suffix=self._suffix)
+        self._axis.draw(painter, row, self.shown, lambda own: drawer.draw(own, area, axis))
+        self._curves.draw(painter, row, (self.shown, scale), lambda own: drawer.draw(own, area, self.chart(scale)))
+        self._draw_key(painter, row)
         if self.plot.note:
-            at = QPointF(GUTTER + 8, row.top() + 14)
+            colors, at = theme.current(), QPointF(GUTTER + 8, row.top() + 14)
             drawing.pill(painter, at, self.plot.note, colors.warning, QColor(colors.warning_tint))
 
     def entries(self, time_s: float) -> list[key.Entry]:
         plot = self.plot
         return [key.Entry(_stroke(each), each.name, key.reading(each.at(time_s), plot.unit)) for each in plot.curves]
 
-    def draw_key(self, painter: QPainter, row: QRectF, time_s: float) -> None:
-        """Each curve's line, name and value. A low row has two to a line and no names, which the tooltip gives."""
-        entries, height = self.entries(time_s), painter.fontMetrics().height()
+    def draw_readings(self, painter: QPainter, time_s: float) -> None:
+        """Into the key, where the title gives their unit."""
+        painter.setPen(QColor(theme.current().text))
+        for curve, box in zip(self.plot.curves, self._reading_boxes, strict=False):
+            painter.drawText(box, _RIGHT, key.reading(curve.at(time_s), self._suffix))
+
+    def _draw_key(self, painter: QPainter, row: QRectF) -> None:
+        """Each curve's line and name. A low row has two to a line and no names, which the tooltip gives."""
+        entries = [key.Entry(_stroke(curve), curve.name) for curve in self.plot.curves]
+        height, reading_width = painter.fontMetrics().height(), painter.fontMetrics().horizontalAdvance("−000.0°")
         lines = max(int((row.height() - TITLE_HEIGHT - 1) // height), 1)
         across = 1 if len(entries) <= lines else 2
         if len(entries) > across * lines:
             entries[across * lines - 1 :] = [key.Entry(None, f"{len(entries) - across * lines + 1} more")]
         width = (KEY_WIDTH - 12) / across
+        self._reading_boxes = []
         for place, entry in enumerate(entries):
-            if across > 1 and entry.reading:
-                entry = entry._replace(name="", reading=entry.reading.partition(" ")[0])
             left, top = 12 + place % across * width, row.top() + TITLE_HEIGHT + place // across * height
-            key.draw_entry(painter, QRectF(left, top, width - 2, height), entry)
+            box = QRectF(left, top, width - 4, height)
+            if entry.sample is not None:
+                self._reading_boxes.append(box)
+                entry, box = entry if across == 1 else entry._replace(name=""), box.adjusted(0, 0, -reading_width, 0)
+            key.draw_entry(painter, box, entry)
 
 
 def readings(plot: Plot, time_s: float) -> str:

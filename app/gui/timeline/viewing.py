@@ -90,7 +90,7 @@ class RowsView(Canvas):
         for row, part in self._visible():
             if row.curves:
                 painter.setClipRect(part)
-                row.curves.draw_key(painter, row.box, self._session.time_s)
+                row.curves.draw_readings(painter, self._session.time_s)
         painter.setClipping(False)
         if (at := self._pointer) is not None and (under := self.row_at(at)) and under.curves:
             time_s, line = self.scale.time_s(at.x()), QRectF(at.x(), under.box.top(), 1, under.box.height())
