@@ -17,7 +17,6 @@ from markertrack.formats.tracks.repair import strays, swaps
 
 _FRAME_RATES = (2.0, 5000.0)
 _PELVIS = ("asis", "psis", "other_asis", "other_psis")
-_THIGH_PER_SHANK = (0.5, 2.0)
 _LISTED_SPANS = 50
 
 Masks = dict[Side | None, dict[str, Bools]]
@@ -44,6 +43,7 @@ def assemble(saved: Saved, rename: Mapping[str, str], fps: float | None, frame_s
     if saved.crowd:
         legs = _on_frames(legs, people.walkers_rows(row_times_s, legs, findings), row_times_s, time_s)
     flat = len(measures.upwards(legs)) == 2
+    _check_proportions(legs, findings, trusted=(flat and choice.in_our_words) or bool(rename))
     nearer = _nearer(legs) if flat and len(legs) == 2 else None
     legs, metres_per_px = view.side_view(time_s, legs, saved.unit, findings, keep=choice.in_our_words)
     if not measures.leg_length(legs) > 0:
@@ -52,7 +52,6 @@ def assemble(saved: Saved, rename: Mapping[str, str], fps: float | None, frame_s
     # A table with our statuses has been checked and corrected already.
     given = {side: {} if saved.crowd else _statuses(saved, places) for side, places in person.items()}
     repaired = {} if any(given.values()) else _repair(time_s, legs, findings)
-    _check_proportions(legs, findings, trusted=choice.in_our_words or bool(rename))
     tracks = {}
     for side, leg in legs.items():
         markers = tuple(marker for marker in MARKERS if marker in leg)
@@ -179,16 +178,14 @@ def _repair(time_s: Floats, legs: Legs, findings: Findings) -> dict[str, Bools]:
 
 def _check_proportions(legs: Legs, findings: Findings, *, trusted: bool) -> None:
     """RLE is a knee in one laboratory and an elbow in another."""
-    for leg in legs.values():
-        thigh, shank = (measures.middle(measures.lengths(leg[end] - leg["knee"])) for end in ("hip", "ankle"))
-        if shank > 0 and not _THIGH_PER_SHANK[0] < thigh / shank < _THIGH_PER_SHANK[1]:
-            sources = findings.guesses["points"]
-            taken = "; ".join(f"{part}: {sources[part]}" for part in sources if part.endswith(REQUIRED_MARKERS))
-            text = (
-                f"In {findings.path.name} the thigh is {thigh / shank:.1f} times as long as the shank, so a point is "
-                f"probably not what it is taken for ({taken}). Name the right one with ⟦rename⟧."
-            )
-            if not trusted:
-                raise InputError(text)
-            findings.warn("unlikely_leg", text)
-            return
+    if all(map(measures.is_proportioned, legs.values())):
+        return
+    sources = findings.guesses["points"]
+    taken = "; ".join(f"{part}: {sources[part]}" for part in sources if part.endswith(REQUIRED_MARKERS))
+    text = (
+        f"In {findings.path.name} the thigh and the shank are of very unlike lengths, so a point is probably not what "
+        f"it is taken for ({taken}). Name the right one with ⟦rename⟧. If these are angles, give them with ⟦sensors⟧."
+    )
+    if not trusted:
+        raise InputError(text)
+    findings.warn("unlikely_leg", text)

@@ -39,6 +39,12 @@ def leg_length(legs: Legs) -> float:
     return middle(np.concatenate([leg_lengths(leg) for leg in legs.values()]))
 
 
+def is_proportioned(leg: Leg) -> bool:
+    """False if, for a good part of the time, the thigh is over twice the shank or under half of it."""
+    thigh, shank = lengths(leg["knee"] - leg["hip"]), lengths(leg["ankle"] - leg["knee"])
+    return bool(((thigh > 2 * shank) | (shank > 2 * thigh)).sum() <= np.isfinite(thigh + shank).sum() / 3)
+
+
 def upwards(legs: Legs) -> Floats:
     """The usual vector from the ankle to the hip."""
     return middle_point(np.concatenate([leg["hip"] - leg["ankle"] for leg in legs.values()]))

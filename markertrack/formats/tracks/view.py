@@ -31,7 +31,8 @@ def in_true_proportions(legs: Legs, unit: str, frame_size: tuple[int, int] | Non
     hip = measures.middle_point(hips)
     y_down = -up[1] > size / 2
     # MediaPipe's depth is a guess that starts at the hips. Its "world" points have all three axes start there.
-    on_hips = np.abs(hip[:2]).max() < size / 5
+    centre = np.mean([leg["hip"][:, :2] for leg in legs.values()], axis=0)
+    on_hips = measures.middle(measures.lengths(centre)) < size * (0.02 if len(legs) == 2 else 0.2)
     if _unit_name(unit) or on_hips or (len(hip) == 3 and not (y_down and abs(hip[2]) < size / 2)):
         return legs
     if len(hip) == 3:

@@ -186,6 +186,15 @@ def test_both_legs_of_our_own_table_read_back(command, tmp_path):
     assert_is_the_walk(read_points(tmp_path / "out" / "frames.csv"))
 
 
+def test_joint_angles_under_the_names_of_points_are_a_log(tmp_path):
+    header = ["Time", *(f"{joint}_{axis}" for joint in ("Hip", "Knee", "Ankle") for axis in "xyz")]
+    rows = [[n / FPS, 20 * np.cos(n / 8), n % 3, n % 2, 30 + 30 * np.sin(n / 8), 2, 4, 9, -70, 178] for n in range(200)]
+    path = saving.write_rows(tmp_path / "angles.txt", [header, *rows], "\t")
+    assert not holds_tracks(path)
+    with pytest.raises(InputError, match="If these are angles"):
+        read_points(path)
+
+
 def test_logs_and_other_folders_are_not_tracks(tmp_path):
     imus = [f"{kind}_{place}_{axis}" for kind in ("acc", "gyro") for place in MARKERS for axis in "xyz"]
     noise = np.random.default_rng(0).normal(size=(200, len(imus))).tolist()

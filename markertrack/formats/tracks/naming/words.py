@@ -72,6 +72,8 @@ def _meaning(name: str, stems: Stems) -> Meaning | None:
         for side, stem in _readings(words[start:]):
             if found := stems.get(stem) or _when_lateral(stem, side, stems):
                 prefix = words[:start]
+                if side and prefix[-1:] in (["l"], ["r"], ["left"], ["right"]):
+                    continue  # the letter that was taken for its side means something else, as in R_FME
                 if side is None and len(sides := {side_words().get(word) for word in prefix} - {None}) == 1:
                     side = sides.pop()
                 owner = "" if all(word.isdecimal() for word in prefix) else " ".join(prefix)  # "7 - R_Knee"

@@ -10,6 +10,7 @@ from markertrack.base.messages import Notice
 from markertrack.errors import InputError
 from markertrack.formats.table import Table, plain_name
 from markertrack.formats.tracks.model import Clock
+from markertrack.formats.tracks.readers.columns import evened, is_number
 
 _OUR_TIMES = ("time_s", "time_ms", "time_us", "time_μs", "time", "t")
 _TIME = re.compile(
@@ -19,8 +20,17 @@ _TIME = re.compile(
 FRAME = re.compile(
     r"(?:frames?|image|img|slice|fotograma|quadro)_?(?:n|no|nr|num|number|id|idx|index|count)?|time_frames"
 )
+_TIMECODE = re.compile(r"(-?)((?:\d{1,4}:){1,3}|(?:\d{1,4}:){1,2}\d\d[.,])(\d{2,6})", re.ASCII)
 _CALENDAR_S = 1e9  # a time beyond this is counted from 1970
 _SECONDS = {"s": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6}
+
+
+def timecode(text: str) -> tuple[float, float] | None:
+    """The seconds in 0:00:01:33 or 00:01.333, and those of its last digit."""
+    if not (code := _TIMECODE.fullmatch(text)):
+        return None
+    seconds = sum(int(part) * 60**n for n, part in enumerate(reversed(code[2][:-1].split(":"))))
+    return float(f"{code[1]}{seconds}.{code[3]}"), 10.0 ** -len(code[3])
 
 
 def of_unitless(values: Floats, path: Path) -> tuple[Clock, list[Notice]]:
@@ -44,7 +54,7 @@ def of_table(table: Table, fps: float | None, *, repeats: bool) -> tuple[Clock, 
         try:
             clock, notes = _of_times(table, timed[0] if ours is None else ours, counter, repeats)
         except InputError as error:
-            if ours is not None and (fps is None or counter is None):
+            if ours is not None and (fps is None or (counter is None and any(map(is_number, table.texts(ours))))):
                 raise
             if fps is None:
                 raise InputError(f"{error} Or give the frame rate with ⟦capture_fps⟧.") from error
@@ -59,6 +69,11 @@ def of_table(table: Table, fps: float | None, *, repeats: bool) -> tuple[Clock, 
 
 
 def _of_times(table: Table, column: int, counter: int | None, repeats: bool) -> tuple[Clock, list[Notice]]:
+    if table.rows and timecode(table.texts(column)[0]) and all(codes := list(map(timecode, table.texts(column)))):
+        time_s, resolutions_s = np.array(codes).T
+        time_s = evened(time_s, resolutions_s.min())
+        _in_order(table, time_s, repeats)
+        return Clock(time_s, None), []
     values = table.numbers(column, required=True)
     _in_order(table, values, repeats)
     match = _TIME.fullmatch(plain_name(table.names[column]))

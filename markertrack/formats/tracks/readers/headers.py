@@ -42,7 +42,9 @@ def find_header(cells: Cells) -> Header | None:
             return Header(number, names, *points_in(names), "DeepLabCut")
         if sum(map(is_number, row)) > 0.8 * len(row) > 0:
             continue
-        above = next((own for own in reversed(cells[:number]) if own), [])
+        # Visual3D puts rows that say the same of every column between the names and the axes.
+        rows_above = [own for own in reversed(cells[:number]) if own]
+        above = next((own for own in rows_above[:4] if len(set(own) - {""}) > 1), [])
         for title, names in ((STACKED, _stacked_names(above, row)), ("table", row)):
             points, unit = points_in(names)
             if len(points) >= 2:

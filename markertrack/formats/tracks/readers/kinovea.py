@@ -11,10 +11,9 @@ from markertrack.base.siblings import sync
 from markertrack.errors import InputError
 from markertrack.formats.tracks.model import Clock, Saved
 from markertrack.formats.tracks.readers import columns
-from markertrack.formats.tracks.readers.clocks import of_unitless
+from markertrack.formats.tracks.readers.clocks import of_unitless, timecode
 
 _MAX_TRAJECTORIES = 200
-_TIMECODE = re.compile(r"(-?)((?:\d{1,4}:){1,3}|(?:\d{1,4}:){1,2}\d\d[.,])(\d{2,3})", re.ASCII)
 
 
 def read(path: Path, cells: columns.Cells) -> Saved:
@@ -27,10 +26,8 @@ def read(path: Path, cells: columns.Cells) -> Saved:
             title = "" if re.match(r"#\s*(Kinovea Traj|T\W+X\W+Y)", line) else line.lstrip("# ")
         elif line and (blocks or line[0] in "-0123456789"):
             time, *rest = line.split()
-            if code := _TIMECODE.fullmatch(time):
-                resolution_s = 10.0 ** -len(code[3])
-                seconds = sum(int(part) * 60**n for n, part in enumerate(reversed(code[2][:-1].split(":"))))
-                time = f"{code[1]}{seconds}.{code[3]}"
+            if code := timecode(time):
+                time, resolution_s = repr(code[0]), code[1]
             values = [np.nan if text == "NaN" else sync.parse_number(text) for text in (time, *rest[:2])]
             numbers = [value for value in values if value is not None and not abs(value) > 1e13]
             if len(numbers) < 3 or np.isnan(numbers[0]):

@@ -66,14 +66,15 @@ def _long(table: Table, point: columns.Point, unit: str, fps: float | None) -> S
     """A row for each point of each frame."""
     _refuse_several_videos(table)
     labelled = [at for at, name in enumerate(table.names) if _POINT.fullmatch(plain_name(name))]
-    labelled = [at for at in labelled if 1 < len(set(table.texts(at))) <= len(table.rows) / 2]
+    clock, notes = clocks.of_table(table, fps, repeats=True)
+    moments = np.asarray(clock.time_s if clock.frames is None else clock.frames).tolist()
+    labelled = [at for at in labelled if len(set(zip(moments, table.texts(at), strict=True))) > len(set(moments))]
+    labelled = [at for at in labelled if len(set(table.texts(at))) <= len(table.rows) / 2]
     # A column of words says more than one of numbers. With neither, ImageJ's tracks are the points.
     labelled.sort(key=lambda at: columns.is_number(table.texts(at)[0]))
     person = _column(table, _PERSON)
     label, person = (labelled[0], person) if labelled else (person, None)
-    clock, notes = clocks.of_table(table, fps, repeats=True)
     position = columns.position_in(table, *columns.with_true_axes(table, [point]))
-    moments = np.asarray(clock.time_s if clock.frames is None else clock.frames).tolist()
     if len(set(moments)) == len(moments):
         return bare.from_clicks(table.path, position)
     rows: dict[tuple[float, str], int] = {}
