@@ -41,9 +41,8 @@ def reading(folder: Path) -> None:
     table["phase"] = np.array(["stance", "swing"])[np.arange(rows) // 100 % 2]
     table["mark"] = np.where(np.arange(rows) % 200, "", "HS")
     table.to_csv(plain, index=False)
-    print(
-        f"  with phases and marks: {best_s(partial(sync.read_log, plain)) / best_s(partial(pd.read_csv, plain)):.2f} times"
-    )
+    ratio = best_s(partial(sync.read_log, plain)) / best_s(partial(pd.read_csv, plain))
+    print(f"  with phases and marks: {ratio:.2f} times what pandas takes for that file")
 
 
 def aligning() -> None:

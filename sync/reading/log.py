@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -144,8 +145,10 @@ def _placed(values: Floats, rows: Ints, count: int) -> Floats:
 
 def _text_channel(name: str, column: Column, codes: Floats) -> TextChannel:
     """With only the labels that it uses."""
-    used, places = np.unique(np.append(-1, np.nan_to_num(codes, nan=-1)).astype(np.intp), return_inverse=True)
-    return TextChannel(name, tuple(column.labels[code] for code in used[1:]), (places[1:] - 1).astype(np.int32))
+    places = np.nan_to_num(codes, nan=-1).astype(np.intp)
+    is_used = np.bincount(places + 1, minlength=len(column.labels) + 1)[1:] > 0
+    renumbered = np.append(np.cumsum(is_used) - 1, -1).astype(np.int32)
+    return TextChannel(name, tuple(compress(column.labels, is_used)), renumbered[places])
 
 
 def _notes(streams: list[_Stream], leader: _Stream, places: list[Ints]) -> tuple[str, ...]:

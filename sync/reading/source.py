@@ -14,6 +14,6 @@ def read_source(path: Path) -> tuple[str, list[Table]]:
     """The name of the format, which is empty for a plain table, and a table for each of the file's clocks."""
     if is_c3d(path):
         return "C3D", c3d_tables(path)
-    text = read_text(path, longest_sheet=True)
+    text = read_text(path, is_log=True)
     format, (first, *others) = vendor_tables(text) or general_tables(text)
     return format, [first.noting(*text.notes, first=True), *others]

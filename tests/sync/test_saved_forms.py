@@ -112,7 +112,7 @@ def test_a_large_log_of_plain_numbers_keeps_its_values_and_line_numbers(read, fa
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "is empty"),
+        (b"", "is empty, so the log"),
         (random.Random(0).randbytes(5000), "binary"),
         (b"PK\x03\x04 torn", "damaged"),
         ("millis,heel\n", "no rows of numbers"),

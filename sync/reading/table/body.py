@@ -1,12 +1,10 @@
 """The rows of a delimited log as numbers. Large files go through pandas' parser wherever their lines are whole."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import repeat
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +17,10 @@ from .layout import Damaged, Layout
 from .model import TEXT, Ints
 from .words import FIRST_WORD
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BLOCKS_AT_ONCE = 8
 _WORTH_PANDAS_BYTES = 1_000_000  # a smaller file is read in less time than pandas takes to load
 _WORTH_PANDAS_LINES = 400
 _USUAL_BLANKS = ["", "-", "nan", "NaN", "NA", "null"]
@@ -34,29 +36,25 @@ class Body:
 
 def read_body(text: Text, layout: Layout, data_from: int) -> Body:
     body = Body()
-    in_bulk = len(text.data) > _WORTH_PANDAS_BYTES and layout.delimiter != MIXED and not layout.grouping
     parts = [(np.empty((0, len(layout.kinds))), np.empty(0, dtype=np.intp))]
     cells = first = 0
-    for span, flawless in _flawless_blocks(text, layout, in_bulk):
-        if flawless is not None and first >= data_from:
-            values, rows = flawless, first + np.arange(len(flawless))
-            first += len(flawless)
+    for block in _blocks(text, layout):
+        indices = first + np.arange(len(block.is_whole))
+        first += len(indices)
+        wanted, whole = indices >= data_from, block.is_whole
+        if wanted.all() and (parsed := _values_of(block.frame, layout)) is not None:
+            found = [(parsed, indices[whole])]
         else:
-            block = text.lines_in(span)
-            lines, indices = np.array(block, dtype=object), first + np.arange(len(block))
-            wanted = indices >= data_from
-            whole = wanted & _usual_width(block, layout) if in_bulk else np.zeros(len(block), dtype=bool)
-            found = [*_in_bulk(lines[whole].tolist(), indices[whole], layout, body)]
-            found.append(_one_by_one(lines[wanted & ~whole].tolist(), indices[wanted & ~whole], layout, body))
-            values, rows = _joined(found)
-            first += len(block)
-        if not np.isfinite(values).all() or (np.diff(rows) < 0).any():
+            found = [*_in_bulk(block.lines(wanted & whole), indices[wanted & whole], layout, body)]
+        if (odd := wanted & ~whole).any():
+            found.append(_one_by_one(block.lines(odd), indices[odd], layout, body))
+        values, rows = _in_order(found)
+        if not np.isfinite(values).all():
             values[np.isinf(values)] = np.nan
             has_number = (values < FIRST_WORD).any(axis=1)
-            body.skipped |= dict.fromkeys(rows[~has_number & (values >= FIRST_WORD).any(axis=1)].tolist(), TEXT)
-            filled = np.flatnonzero(has_number)
-            order = filled[np.argsort(rows[filled], kind="stable")]
-            values, rows = values[order], rows[order]
+            if not has_number.all():
+                body.skipped |= dict.fromkeys(rows[~has_number & (values >= FIRST_WORD).any(axis=1)].tolist(), TEXT)
+                values, rows = values[has_number], rows[has_number]
         parts.append((values, rows))
         if (cells := cells + values.size) > MAX_CELLS:
             raise LogError(f"{text.origin} has more than the limit of {MAX_CELLS:,} cells. Export fewer channels.")
@@ -64,36 +62,58 @@ def read_body(text: Text, layout: Layout, data_from: int) -> Body:
     return body
 
 
-def _flawless_blocks(text: Text, layout: Layout, in_bulk: bool) -> Iterator[tuple[slice, Floats | None]]:
-    """Each block with its values, if every cell is a number. Most are, and need not be split into lines."""
-    spans = list(text.block_spans())
-    is_plain = layout.only_numbers and layout.kinds == ("number",) * layout.usual_cells
-    if not in_bulk or layout.delimiter == SPACES or not is_plain:
-        yield from ((span, None) for span in spans)
-        return
-    import pandas as pd
+@dataclass(frozen=True, eq=False)
+class _Block:
+    data: bytes
+    starts: Ints  # of its lines, and then its end
+    is_whole: NDArray[np.bool_]  # for each line: whether it has the usual number of cells, and pandas is to parse it
+    frame: "pd.DataFrame | None"  # of those lines, if pandas could
 
-    def parse(span: slice) -> Floats | None:
-        data = text.data[span]
+    def lines(self, wanted: NDArray[np.bool_]) -> list[str]:
+        spans = zip(self.starts[:-1][wanted].tolist(), self.starts[1:][wanted].tolist(), strict=True)
+        return [self.data[start : stop - 1].decode(errors="replace") for start, stop in spans]
+
+
+def _blocks(text: Text, layout: Layout) -> Iterator[_Block]:
+    """Whole lines go to pandas as bytes, since making a string of each would take as long again."""
+    in_bulk = len(text.data) > _WORTH_PANDAS_BYTES and layout.delimiter != MIXED and not layout.grouping
+
+    def parse(span: slice) -> _Block:
+        data = text.data[span] if text.data.endswith(b"\n", 0, span.stop) else text.data[span] + b"\n"
         codes = np.frombuffer(data, np.uint8)
-        rows = int(np.count_nonzero(codes == ord("\n"))) + (not data.endswith(b"\n"))
-        if np.count_nonzero(codes == ord(layout.delimiter)) != rows * (layout.usual_cells - 1):
-            return None
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(data),
-                sep=layout.delimiter,
-                decimal=layout.decimal,
-                header=None,
-                dtype=float,
-                na_filter=False,
-            )
-        except (ValueError, TypeError):
-            return None
-        return frame.to_numpy(float, copy=True) if frame.shape == (rows, layout.usual_cells) else None
+        starts = np.append(0, np.flatnonzero(codes == ord("\n")) + 1)
+        if not in_bulk:
+            return _Block(data, starts, np.zeros(len(starts) - 1, dtype=bool), None)
+        if layout.delimiter == SPACES:
+            ends = np.flatnonzero((codes[1:] <= ord(" ")) & (codes[:-1] > ord(" ")))
+        else:
+            is_mark, rows = codes == ord(layout.delimiter), len(starts) - 1
+            is_flawless = np.count_nonzero(is_mark) == rows * (layout.usual_cells - 1)  # or pandas finds a long line
+            if is_flawless and (frame := _frame_of(data, rows, layout)) is not None:
+                return _Block(data, starts, np.ones(rows, dtype=bool), frame)
+            ends = np.flatnonzero(is_mark)
+        is_whole = np.diff(np.searchsorted(ends, starts)) + (layout.delimiter != SPACES) == layout.usual_cells
+        edges = starts[np.flatnonzero(np.diff(is_whole, prepend=False, append=False))].tolist()
+        whole = b"".join(data[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True))
+        return _Block(data, starts, is_whole, _frame_of(whole, int(is_whole.sum()), layout))
 
+    if not in_bulk:
+        yield from map(parse, text.block_spans())
+        return
+    spans = list(text.block_spans())
     with ThreadPoolExecutor(2) as pool:  # the parser lets go of the interpreter's lock
-        yield from zip(spans, pool.map(parse, spans), strict=True)
+        for first in range(0, len(spans), _BLOCKS_AT_ONCE):
+            yield from pool.map(parse, spans[first : first + _BLOCKS_AT_ONCE])
+
+
+def _in_order(parts: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
+    """Often the odd lines give no rows, and nothing need be moved."""
+    filled = [part for part in parts if len(part[1])] or parts
+    if len(filled) == 1:
+        return filled[0]
+    values, rows = _joined(filled)
+    order = np.argsort(rows, kind="stable")
+    return values[order], rows[order]
 
 
 def _joined(parts: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
@@ -101,13 +121,6 @@ def _joined(parts: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
     rows = np.concatenate([part[1] for part in parts])
     values = np.empty((len(rows), parts[0][0].shape[1]), order="F")
     return np.concatenate([part[0] for part in parts], out=values), rows
-
-
-def _usual_width(lines: list[str], layout: Layout) -> NDArray[np.bool_]:
-    if layout.delimiter == SPACES:
-        return np.asarray(np.fromiter(map(len, map(str.split, lines)), int, len(lines)) == layout.usual_cells)
-    delimiters = np.fromiter(map(str.count, lines, repeat(layout.delimiter)), int, len(lines))
-    return np.asarray(delimiters == layout.usual_cells - 1)
 
 
 def _one_by_one(lines: list[str], indices: Ints, layout: Layout, body: Body) -> tuple[Floats, Ints]:
@@ -130,7 +143,7 @@ def _in_bulk(lines: list[str], indices: Ints, layout: Layout, body: Body) -> Ite
     """Runs with a fault in them are cut smaller, until the few lines round it are read one by one."""
     if len(lines) < _WORTH_PANDAS_LINES:
         yield _one_by_one(lines, indices, layout, body)
-    elif (values := _with_pandas(lines, layout)) is not None:
+    elif (values := _values_of(_frame_of("\n".join(lines).encode(), len(lines), layout), layout)) is not None:
         yield values, indices
     else:
         size = len(lines) // 8 + 1
@@ -138,35 +151,51 @@ def _in_bulk(lines: list[str], indices: Ints, layout: Layout, body: Body) -> Ite
             yield from _in_bulk(lines[start : start + size], indices[start : start + size], layout, body)
 
 
-def _with_pandas(lines: list[str], layout: Layout) -> Floats | None:
+def _worded_columns(layout: Layout) -> list[int]:
+    """Those whose cells pandas cannot turn into numbers."""
+    kinds = layout.kinds[: layout.usual_cells]
+    return [n for n, kind in enumerate(kinds) if kind != "number" or n in layout.units or n in layout.hexadecimal]
+
+
+def _frame_of(data: bytes, rows: int, layout: Layout) -> "pd.DataFrame | None":
     import pandas as pd
 
-    kinds = layout.kinds[: layout.usual_cells]
-    worded = [n for n, kind in enumerate(kinds) if kind != "number" or n in layout.units or n in layout.hexadecimal]
-    blanks: dict[Any, list[str]] = {n: _USUAL_BLANKS for n in range(len(kinds)) if n not in worded}
+    worded, width = _worded_columns(layout), layout.usual_cells
+    blanks: dict[Any, list[str]] = {n: _USUAL_BLANKS for n in range(width) if n not in worded}
+    # Columns of words repeat a few, which pandas then gives only once.
+    types: dict[Any, Any] = {n: object if layout.kinds[n] in ("number", "stamp") else "category" for n in worded}
     try:
-        with warnings.catch_warnings(action="ignore"):
-            frame = pd.read_csv(
-                io.BytesIO("\n".join(lines).encode()),
-                sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
-                header=None,
-                dtype={n: object if n in worded else float for n in range(len(kinds))} if worded else float,
-                decimal=layout.decimal,
-                na_values=blanks,
-                keep_default_na=False,
-                skipinitialspace=True,
-                low_memory=False,
-            )
+        frame = pd.read_csv(
+            io.BytesIO(data),
+            sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
+            header=None,
+            dtype=dict.fromkeys(blanks, float) | types if worded else float,
+            decimal=layout.decimal,
+            na_values=blanks,
+            keep_default_na=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
     except (ValueError, TypeError, IndexError):
         return None
-    if frame.shape != (len(lines), len(kinds)):
+    return frame if frame.shape == (rows, width) else None
+
+
+def _values_of(frame: "pd.DataFrame | None", layout: Layout) -> Floats | None:
+    if frame is None:
         return None
-    values = np.full((len(lines), len(layout.kinds)), np.nan, order="F")
-    for n in worded:
-        places, cells = pd.factorize(frame[n], use_na_sentinel=False)
+    worded = _worded_columns(layout)
+    if not worded and layout.usual_cells == len(layout.kinds):
+        return frame.to_numpy(float, copy=True)
+    values = np.empty((len(frame), len(layout.kinds)), order="F")
+    values[:, layout.usual_cells :] = np.nan
+    for n in range(layout.usual_cells):
+        if n not in worded:
+            values[:, n] = frame[n].to_numpy()
+            continue
+        places, cells = frame[n].factorize(use_na_sentinel=False)
         distinct = [layout.value_of(str(cell).strip(), n) for cell in cells.tolist()]
         if None in distinct:
             return None
-        frame[n] = np.array(distinct, dtype=float)[places]
-    values[:, : len(kinds)] = frame.to_numpy(float)
+        values[:, n] = np.array(distinct, dtype=float)[places]
     return values

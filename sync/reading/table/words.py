@@ -50,8 +50,8 @@ class Words:
         return [column, self._as_text(marks)]
 
     def _as_text(self, column: Column) -> Column:
-        distinct, places = np.unique(column.values, return_inverse=True)
+        distinct = np.unique(column.values)
         texts = ["".join(filter(str.isprintable, self.text_of(value))) for value in distinct.tolist()]
         codes = {label: float(code) for code, label in enumerate(dict.fromkeys(filter(None, texts)))}
-        values = np.array([codes.get(text, np.nan) for text in texts])[places]
+        values = np.array([codes.get(text, np.nan) for text in texts])[np.searchsorted(distinct, column.values)]
         return replace(column, kind="text", values=values, labels=tuple(codes))

@@ -101,7 +101,7 @@ class Text:
 
 
 def read_text(
-    path: str | Path, max_bytes: int = MAX_BYTES, *, longest_sheet: bool = False, max_columns: int = MAX_COLUMNS
+    path: str | Path, max_bytes: int = MAX_BYTES, *, is_log: bool = False, max_columns: int = MAX_COLUMNS
 ) -> Text:
     path = Path(path)
     try:
@@ -112,7 +112,7 @@ def read_text(
         with path.open("rb") as file:
             start = file.read(_SNIFFED_BYTES)
             if start.startswith(WORKBOOK_SIGNATURES):
-                text, sheet_notes = workbook_text(path, max_bytes, longest_sheet, max_columns)
+                text, sheet_notes = workbook_text(path, max_bytes, is_log, max_columns)
                 return Text(str(path), text.encode(errors="replace"), sheet_notes, is_workbook=True)
             wide_encoding = _wide_encoding(start)
             _refuse_unless_table(
@@ -129,7 +129,9 @@ def read_text(
     if not data.isascii():
         data, notes = _as_utf8(data.replace(codecs.BOM_UTF8, b""))
     if not data or data.isspace():
-        raise LogError(f"{path} is empty. Check that it was saved or copied completely.")
+        raise LogError(
+            f"{path} is empty{', so the log has no samples' * is_log}. Check that it was saved or copied completely."
+        )
     return Text(str(path), data, notes)
 
 
