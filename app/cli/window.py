@@ -18,7 +18,12 @@ _QT_PROBE = "from PySide6.QtWidgets import QApplication; QApplication([])"
 
 
 def open_window(
-    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A trial or a video.", show_default=False)] = None,
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="FILE|FOLDER", help="A trial, a video, a file of points, or a folder of them.", show_default=False
+        ),
+    ] = None,
 ) -> None:
     """Open the window, as `markertrack` alone does."""
     if file is not None and not os.path.lexists(file):

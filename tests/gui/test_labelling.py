@@ -61,7 +61,7 @@ def test_a_drag_goes_between_frames_with_shift_and_is_dropped_by_escape(user):
     assert edited(user.on_disk)[0].time_s == pytest.approx(event.time_s + 0.08, abs=1 / user.timeline.scale.per_s)
 
 
-def test_a_click_on_the_filmstrip_puts_the_event_in_that_frame(user):
+def test_a_click_on_the_filmstrip_only_looks_and_its_button_moves_the_event(user):
     event, strip = user.select("initial_contact", 3), user.filmstrip
 
     def shows_the_foot(offset):
@@ -70,7 +70,10 @@ def test_a_click_on_the_filmstrip_puts_the_event_in_that_frame(user):
         return any(color.red() < 110 and min(color.green(), color.blue()) > 170 for color in colors)  # the toe marker
 
     wait(lambda: shows_the_foot(3) and shows_the_foot(-3))
-    user.click(strip, strip.cell(2).center())
+    for offset in (3, 2):
+        user.click(strip, strip.cell(offset).bottomLeft() + QPointF(20, -12))
+        assert (user.session.frame - strip.centre, user.on_disk.steps) == (offset, ())
+    user.click(strip, strip.move_button.center())
     assert edited(user.on_disk)[0].time_s == pytest.approx((round(event.time_s / FRAME_S) + 2) * FRAME_S)
 
 

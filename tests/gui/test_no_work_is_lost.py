@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from app.gui.models.places import new_trial_path
+from app.gui.opening.places import new_trial_path
 from markertrack.trial import TrialFile
 from tests.gui.endless_editor import edit_for_ever
 from tests.gui.user import wait

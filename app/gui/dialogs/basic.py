@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QPlainTextEdit, QPushButton, QWidget
 
 from app.gui.models.wording import shown
@@ -16,12 +16,15 @@ Offer = tuple[str, Callable[[], object]]
 
 
 class Dialog(QDialog):
+    cancelled = Signal()  # left with no answer at all
+
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent.window())
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.buttons = QDialogButtonBox()
         self.ok = button("", self.accept, primary=True)
+        self.rejected.connect(self.cancelled)
 
     def present(self, *parts: Part, ok: str, cancel: str = "Cancel", width: int = 440) -> None:
         self.ok.setText(ok)
@@ -47,6 +50,7 @@ class Dialog(QDialog):
         """Another way out of the dialog."""
 
         def leave() -> None:
+            self.rejected.disconnect(self.cancelled)
             self.reject()
             act()
 

@@ -6,14 +6,13 @@ from PySide6.QtWidgets import QWidget
 
 from app.gui.dialogs.basic import Dialog
 from app.gui.dialogs.log import READING
-from app.gui.models.merging import merge_edits, plan_merge
+from app.gui.models.merging import import_edits, plan_import
 from app.gui.models.session import Session
 from app.gui.models.wording import counted, shown
 from app.gui.widgets.controls import Choice, check_box, form, label, say
 from markertrack.errors import InputError
 from markertrack.formats.elan.tiers import read_tiers
-from markertrack.formats.events import read_events
-from markertrack.gait.model import Event
+from markertrack.formats.events import ByLeg, read_events_by_leg
 
 
 def import_labels(parent: QWidget, session: Session, path: Path) -> None:
@@ -29,7 +28,7 @@ class LabelsDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, path: Path, tiers: list[str]) -> None:
         super().__init__(parent, "Import labels")
         self._session, self._path = session, path
-        self._events: tuple[Event, ...] = ()
+        self._events: ByLeg = {}
         self._attempt = 0  # a reading that a later one has overtaken is dropped
         self.tier = Choice([("The one that was edited", None), *((name, name) for name in tiers)], self._read).narrow()
         self.changes, self.caution = label(wrap=True), label(role="warning", wrap=True)
@@ -51,20 +50,21 @@ class LabelsDialog(Dialog):
         self.ok.setEnabled(False)
         self.changes.setText("Reading…")
 
-        def work(_: object) -> tuple[Event, ...]:
-            return read_events(path, document.side, document.settings.scheme, tier, document.time_scale)[0]
+        def work(_: object) -> ByLeg:
+            return read_events_by_leg(path, document.settings.scheme, tier, document.main.time_scale)[0]
 
-        def arrived(outcome: tuple[Event, ...] | Exception) -> None:
+        def arrived(outcome: ByLeg | Exception) -> None:
             if attempt == self._attempt:
                 self._show(outcome)
 
         self._session.jobs.start("", work, arrived, lane=READING, failed=arrived)
 
-    def _show(self, outcome: tuple[Event, ...] | Exception) -> None:
+    def _show(self, outcome: ByLeg | Exception) -> None:
         try:
             if isinstance(outcome, Exception):
                 raise outcome
-            merge = plan_merge(self._session.document, outcome)
+            plan = plan_import(self._session.document, outcome)
+            merge = plan.whole
         except InputError as error:
             say(self.changes, "")
             say(self.caution, shown(error).replace(str(self._path), self._path.name))
@@ -76,6 +76,7 @@ class LabelsDialog(Dialog):
             "None of its events is as in this trial: check that it is of this video.": merge.moved and not merge.same,
             f"This changes {counted(merge.overruled, 'event')} that you have reviewed here.": merge.overruled,
             f"It leaves out {counted(merge.outside, 'event')} outside this trial.": merge.outside,
+            f"It leaves out the {plan.left_out} leg, which this trial does not label.": plan.left_out,
         }
         say(self.caution, " ".join(words for words, count in cautions.items() if count))
         self.ok.setEnabled(True)
@@ -83,6 +84,6 @@ class LabelsDialog(Dialog):
     def _keep(self) -> None:
         session, reviewed, name = self._session, self.reviewed.isChecked(), self._path.name
         if session.apply(
-            f"Import {name}", lambda now: merge_edits(now, plan_merge(now, self._events), reviewed=reviewed)
+            f"Import {name}", lambda now: import_edits(now, plan_import(now, self._events), reviewed=reviewed)
         ):
             session.noticed.emit(f"Imported the labels of {name}.")

@@ -1,10 +1,14 @@
-"""Dialogs that only show: the keys, and who changed what."""
+"""Dialogs that only show: the keys, who changed what, and what the search for markers saw."""
 
 from datetime import datetime
 
-from PySide6.QtWidgets import QGridLayout, QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+import numpy as np
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtWidgets import QGridLayout, QHeaderView, QLabel, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
 from app.gui.dialogs.basic import Dialog
+from app.gui.models.session import Session
 from app.gui.shell.commands import COMMANDS, MENUS, PHASE_KEYS, key_text
 from app.gui.widgets.controls import column, label, quiet_table, row
 from markertrack.trial import Document
@@ -47,6 +51,21 @@ def show_history(parent: QWidget, document: Document) -> None:
     table.setMinimumHeight(320)
     shown = table if document.steps else label("Nothing has been changed in this trial yet.", "muted")
     Dialog(parent, "History").present(shown, ok="Close", cancel="", width=580)
+
+
+def show_discovery(parent: QWidget, session: Session) -> None:
+    if (rgb := session.display.guess_picture) is None:
+        return
+    rgb, ratio, shown = np.ascontiguousarray(rgb), parent.devicePixelRatioF(), QLabel()
+    image = QImage(rgb.data, rgb.shape[1], rgb.shape[0], rgb.strides[0], QImage.Format.Format_RGB888)
+    room = (parent.window().size() - QSize(120, 220)).boundedTo(image.size()) * ratio
+    picture = QPixmap.fromImage(
+        image.scaled(room, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation)
+    )
+    picture.setDevicePixelRatio(ratio)
+    shown.setPixmap(picture)
+    about = label("Its best guess is named, and the spots that it passed over are ringed.", "muted", wrap=True)
+    Dialog(parent, "What the search saw").present(about, row(None, shown, None), ok="Close", cancel="")
 
 
 def _local(when: str) -> str:

@@ -60,9 +60,9 @@ class Jobs(QObject):
     def in_lane(self, lane: str) -> Job | None:
         return next((job for job in self.running if job.lane == lane and not job.cancelled), None)
 
-    def cancel(self, lane: str) -> None:
+    def cancel(self, lane: str, title: str | None = None) -> None:
         for job in self.running:
-            job.cancelled |= job.lane == lane
+            job.cancelled |= job.lane == lane and title in (None, job.title)
         self.changed.emit()
 
     def close(self) -> None:

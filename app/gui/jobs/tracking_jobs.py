@@ -1,31 +1,39 @@
 """Tracking in the background: the whole video, or one marker through a corrected point."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from msgspec import structs
 
+from app.gui.models.cameras import Camera, contents_of, with_camera
 from app.gui.models.session import Session
 from app.gui.models.tools import Guide
 from app.gui.models.wording import counted
 from markertrack import tracking
+from markertrack.base.arrays import Bytes
 from markertrack.base.progress import Progress
 from markertrack.errors import InputError
-from markertrack.run.tracks import tracked_contents
+from markertrack.run.tracks import tracked_contents, with_tracking_of
 from markertrack.tracking import Click, Profile
-from markertrack.trial import Document, TrialFile, actions
-from markertrack.video import probe
+from markertrack.trial import Contents, TrialFile, actions, video_of
 
 TRACKING = "tracking"
 FOLLOWING = "following"
 ColorSpace = Literal["hsv", "hsi"]
+_TITLES = ("Tracking the markers", "Tracking the second camera's markers")
 
 
-def learned_profile(document: Document) -> Profile | None:
-    text = document.contents.tracking.profile_json
-    return None if text is None else tracking.profile_from_json(text, document.contents.source.name)
+def learned_profile(contents: Contents) -> Profile | None:
+    text = contents.tracking.profile_json
+    return None if text is None else tracking.profile_from_json(text, contents.source.name)
+
+
+def store(file: TrialFile, change: Callable[[Contents], Contents], progress: Progress) -> None:
+    """Onto the contents as they are by now, since a log may have been added meanwhile; and ready to be shown."""
+    replace(file.document, contents=change(file.document.contents)).analyse(progress)
+    file.update_contents(change)
 
 
 def track(
@@ -34,20 +42,23 @@ def track(
     profile: Profile | None = None,
     space: ColorSpace | None = None,
     guide: Guide | None = None,
+    camera: Camera | None = None,
 ) -> None:
     """With neither clicks nor a profile, the markers are looked for. Every edit is kept."""
-    file, video, region = session.file, session.video, session.display.region
+    camera = camera or session.camera
+    file, video = session.file, camera.video
+    region = session.display.region if camera is session.camera else camera.contents.tracking.roi
     if video is None:
         session.failed.emit(InputError("Tracking needs the video. Use File, Locate the video."))
         return
-    color_space = space or session.document.contents.tracking.color_space
+    color_space = space or camera.contents.tracking.color_space
     profile = profile and replace(profile, roi=region)  # or it would bring back a region that has been cleared
 
-    def work(progress: Progress) -> None:
-        document = file.document
-        contents = replace(document.contents, settings=document.settings)  # with the operator's capture rate
+    def work(progress: Progress) -> Bytes | None:
+        document, pictures = file.document, list[Bytes]()
+        with_settings = replace(document.contents, settings=document.settings)  # with the operator's capture rate
         tracked = tracked_contents(
-            contents,
+            contents_of(with_settings, camera),
             video,
             clicks=clicks,
             color_space=color_space,
@@ -55,33 +66,50 @@ def track(
             profile=profile,
             by_operator=bool(clicks or region or profile or color_space != "hsv"),
             progress=progress,
+            show=pictures.append,
         )
-        made = {"tracks": tracked.tracks, "tracking": tracked.tracking, "warnings": tracked.warnings}
-        # Onto the contents as they are by now: a log may have been added meanwhile.
-        replace(file.document, contents=replace(file.document.contents, **made)).analyse(progress)  # type: ignore[arg-type]
-        file.update_contents(lambda latest: replace(latest, **made))  # type: ignore[arg-type]
+        store(file, lambda main: with_camera(main, camera, lambda own: with_tracking_of(own, tracked)), progress)
+        return next(iter(pictures), None)
 
-    def done(_: None) -> None:
-        session.change_display(profile=None, masked_marker=None)
+    def done(picture: Bytes | None) -> None:
+        session.change_display(profile=None, masked_marker=None, guess_picture=picture)
         session.catch_up()
-        session.noticed.emit(f"Tracking finished: {counted(len(session.document.strides), 'stride')} labelled.")
+        strides = sum(len(leg.document.strides) for leg in session.legs)
+        session.noticed.emit(f"Tracking finished: {counted(strides, 'stride')} labelled.")
 
     def failed(error: Exception) -> None:
         if isinstance(error, tracking.DiscoveryFailed) and not clicks and not profile:
-            session.use_tool(Guide("The markers were not found on their own."))
+            _ask_for_clicks(session, camera, error)
         else:
             session.failed.emit(error)
             if guide:
                 guide.answers.pop()  # the clicks are kept, for Back to reach the bad one
                 session.use_tool(guide)
 
-    session.jobs.cancel(TRACKING)
-    session.jobs.start("Tracking the markers", work, done, lane=TRACKING, failed=failed)
+    session.jobs.cancel(TRACKING, _TITLES[camera.is_second])
+    session.jobs.start(_TITLES[camera.is_second], work, done, lane=TRACKING, failed=failed)
 
 
-def start_guide(session: Session) -> None:
-    session.jobs.cancel(TRACKING)
-    session.use_tool(Guide())
+def _ask_for_clicks(session: Session, camera: Camera, failure: tracking.DiscoveryFailed) -> None:
+    if isinstance(session.tool, Guide) or camera not in session.cameras:
+        return  # the other camera's come first
+    cause = f"The markers were not found {'for certain' if failure.guess else 'on their own'}."
+    session.change_display(guess_picture=failure.picture)
+    session.use_tool(Guide(cause, second_camera=camera.is_second, guess=failure.guess))
+    if failure.guess:
+        session.go_to_time(camera.clock.time_at(failure.guess[0].frame))
+
+
+def start_guide(session: Session, camera: Camera | None = None) -> None:
+    is_second = (camera or session.camera).is_second
+    session.jobs.cancel(TRACKING, _TITLES[is_second])
+    session.use_tool(Guide(second_camera=is_second))
+
+
+def accept_guess(session: Session, guide: Guide) -> None:
+    while guide.marker:
+        guide.answers.append(guide.guessed)
+    finish_guide(session, guide)
 
 
 def answer_guide(session: Session, guide: Guide, click: Click | None) -> None:
@@ -94,29 +122,32 @@ def answer_guide(session: Session, guide: Guide, click: Click | None) -> None:
 
 def finish_guide(session: Session, guide: Guide) -> None:
     session.use_tool(None)
-    track(session, guide.clicks, guide=guide)
+    track(session, guide.clicks, guide=guide, camera=session.cameras[-1 if guide.second_camera else 0])
 
 
 def correct_marker(session: Session, marker: str, frame: int, xy_px: tuple[float, float] | None) -> None:
     """None says that the marker cannot be seen there. What follows from a point is undone together with it."""
     title = f"Move the {marker} marker" if xy_px else f"Hide the {marker} marker"
-    step = session.apply(title, lambda _: actions.set_point(marker, frame, xy_px))
-    file, video = session.file, session.video
-    if step and xy_px and video and marker in file.document.contents.tracks.markers:
+    step = session.apply(title, lambda leg: actions.set_point(marker, frame, xy_px, leg))
+    file, video, other_leg = session.file, session.video, session.document.is_other_leg
+    if step and xy_px and video and marker in session.document.contents.tracks.markers:
         session.jobs.start(
             f"Following the {marker} marker",
-            lambda progress: _follow(file, video, step.number, marker, frame, progress),
+            lambda progress: _follow(file, video, step.number, other_leg, marker, frame, progress),
             lambda _: session.catch_up(),
             lane=FOLLOWING,
         )
 
 
-def _follow(file: TrialFile, video: Path, step_number: int, marker: str, frame: int, progress: Progress) -> None:
-    document = file.document
-    up_to_it = tuple(step for step in document.steps if step.number <= step_number)
+def _follow(
+    file: TrialFile, video: Path, step_number: int, other_leg: bool, marker: str, frame: int, progress: Progress
+) -> None:
+    up_to_it = tuple(step for step in file.document.steps if step.number <= step_number)
     # As if it still stood, even if it was undone meanwhile, so that a redo brings back the whole correction.
     steps = tuple(structs.replace(step, undone=False) for step in up_to_it)
-    before, profile = replace(document, steps=steps).tracks, learned_profile(document)
-    if profile is not None and steps and steps[-1].number == step_number:
-        after = tracking.retrack_through(probe(video), before, profile, marker, frame, progress=progress)
-        file.amend(step_number, actions.retracked_points(before, after, marker))
+    main = replace(file.document, steps=steps)
+    leg = main.opposite if other_leg and not main.in_turn else main
+    if leg and steps and steps[-1].number == step_number and (profile := learned_profile(leg.contents)):
+        recording = video_of(leg.contents.source, video)
+        after = tracking.retrack_through(recording, leg.tracks, profile, marker, frame, progress=progress)
+        file.amend(step_number, actions.retracked_points(leg.tracks, after, marker, leg))

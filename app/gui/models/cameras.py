@@ -8,8 +8,9 @@ from pathlib import Path
 from app.gui.frames.pictures import Pictures
 from app.gui.models.labels import Labels
 from markertrack.base.siblings import sync
-from markertrack.trial import Contents, Document, Settings
+from markertrack.trial import Contents, Document, Settings, further_parts
 from markertrack.trial.frame_clock import FrameClock
+from markertrack.video import fingerprint
 
 
 class Camera:
@@ -49,6 +50,10 @@ class Camera:
     @property
     def lacks_video(self) -> bool:
         return self.video is None and self.contents.source.kind == "video"
+
+    def is_of(self, video: Path) -> bool:
+        source = self.contents.source
+        return fingerprint(video, further_parts(source, video)) == source.fingerprint
 
     def use_video(self, video: Path | None, fault: str = "") -> None:
         self.close()

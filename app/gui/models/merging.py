@@ -2,15 +2,20 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from operator import add
 from typing import NamedTuple
 
 from msgspec import structs
 
+from markertrack.base.tracks import Side
 from markertrack.errors import InputError
+from markertrack.formats.events import ByLeg
 from markertrack.gait.model import Event
+from markertrack.results.warnings import side_is_unknown
 from markertrack.trial import Document, actions
 from markertrack.trial.edited_events import NEARBY_SHARE_OF_STRIDE, typical_stride_s
 from markertrack.trial.edits import Edit, EventEdit
+from markertrack.trial.opposite import AS_OPPOSITE
 
 _ROUNDING_S = 0.0011  # ELAN keeps whole milliseconds
 
@@ -28,9 +33,41 @@ class Merge(NamedTuple):
         return sum(event.reviewed for event in (*(event for event, _ in self.moved), *self.removed))
 
 
+class Import(NamedTuple):
+    merges: list[tuple[Document, Merge]]  # for each leg
+    left_out: Side | None  # a leg of the file that the trial does not label
+    names_side: Side | None  # the file's one leg, where nothing else tells the trial's
+
+    @property
+    def whole(self) -> Merge:
+        first, *others = (merge for _, merge in self.merges)
+        return Merge(*map(add, first, others[0])) if others else first
+
+
+def plan_import(active: Document, by_leg: ByLeg) -> Import:
+    """Events that name no leg go to the active one."""
+    named = [side for side in by_leg if side]
+    names_side = named[0] if len(named) == 1 and side_is_unknown(active.main) and not active.opposite else None
+    merges, sides = [], [names_side or leg.side for leg in active.legs]
+    for leg, side in zip(active.legs, sides, strict=True):
+        events = {*by_leg.get(side, ()), *(by_leg.get(None, ()) if leg.side == active.side else ())}
+        # Opposite events that are the other leg's own are changed through that leg alone.
+        own = [event for event in events if not (leg.borrowed and event.kind in AS_OPPOSITE.values())]
+        if own:
+            merges.append((leg, plan_merge(leg, sorted(own, key=lambda event: event.time_s))))
+    if not merges:
+        raise InputError(f"It holds no events of the {active.side} leg. Check the file and ⟦side⟧.")
+    return Import(merges, next((side for side in named if side not in sides), None), names_side)
+
+
+def import_edits(active: Document, plan: Import, *, reviewed: bool) -> list[Edit]:
+    edits = [edit for leg, merge in plan.merges for edit in merge_edits(leg, merge, reviewed=reviewed)]
+    return edits + (actions.change_settings(active, side=plan.names_side) if plan.names_side else [])
+
+
 def plan_merge(document: Document, imported: Sequence[Event]) -> Merge:
     """Only the kinds of event and the stretches that the file labels are touched. `imported` is in time order."""
-    first_s, last_s = document.clock.time_s[[0, -1]].tolist()
+    first_s, last_s = document.main.clock.time_s[[0, -1]].tolist()
     inside = [event for event in imported if first_s - _ROUNDING_S <= event.time_s <= last_s + _ROUNDING_S]
     if len(inside) < len(imported) / 2:
         raise InputError(

@@ -14,7 +14,7 @@ from app.gui.models.curves import default_channels
 from app.gui.models.display import Display
 from app.gui.models.labels import Labels, Subject, time_of, with_quick_edits
 from app.gui.models.queue import Queue, QueueItem
-from app.gui.models.tools import Tool
+from app.gui.models.tools import DrawRegion, PlaceMarker, PlacePlane, Tool
 from markertrack.base.progress import Progress
 from markertrack.base.tracks import Side, Tracks
 from markertrack.errors import InputError
@@ -133,6 +133,8 @@ class Session(QObject):
         self._activate(self.legs[not self.document.is_other_leg])
         self.selection, self.in_queue = None, False
         if self.camera is not camera:
+            if isinstance(self.tool, DrawRegion | PlaceMarker | PlacePlane):
+                self.use_tool(None)
             self.change_display(profile=None, masked_marker=None, region=self.camera.contents.tracking.roi)
             self.video_changed.emit()
         for signal in (self.changed, self.selected, self.moved):

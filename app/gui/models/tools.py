@@ -23,10 +23,25 @@ class Guide:
 
     cause: str = ""
     answers: list[Click | None] = field(default_factory=list)  # None: skipped
+    second_camera: bool = False
+    guess: tuple[Click, ...] = ()  # of a search that was unsure
+
+    @property
+    def guessed(self) -> Click | None:
+        """For the marker that is asked for now."""
+        return next((click for click in self.guess if click.marker == self.marker), None)
 
     @property
     def marker(self) -> str | None:
         return GUIDE_ORDER[len(self.answers)] if len(self.answers) < len(GUIDE_ORDER) else None
+
+    @property
+    def guess_is_enough(self) -> bool:
+        return {*self.answered, *(click.marker for click in self.guess)} >= set(REQUIRED_MARKERS) and bool(self.guess)
+
+    @property
+    def answered(self) -> tuple[str, ...]:
+        return GUIDE_ORDER[: len(self.answers)]
 
     @property
     def clicks(self) -> tuple[Click, ...]:
@@ -39,10 +54,13 @@ class Guide:
     @property
     def instruction(self) -> str:
         step = f"{len(self.answers) + 1} of {len(GUIDE_ORDER)}"
-        return f"Click the {self.marker} marker{', if there is one' if self.has_enough else ''} ({step})"
+        where = " in the second video" * self.second_camera
+        return f"Click the {self.marker} marker{where}{', if there is one' if self.has_enough else ''} ({step})"
 
     @property
     def detail(self) -> str:
+        if self.guessed:
+            return f"{self.cause * (not self.answers)} A dashed ring is a guess: keep it, or click the marker.".strip()
         if self.cause and not self.answers:
             return f"{self.cause} Go to a frame that shows them all."
         return f"It is {_PLACES[self.marker or 'hip']}. Scroll to zoom in."
@@ -65,6 +83,15 @@ class DrawRegion:
 
 
 @dataclass
+class PlacePlane:
+    corners_px: list[tuple[float, float]]  # clockwise from the top left
+    width_m: float = 0.0
+    height_m: float = 0.0
+    instruction = "Drag the corners onto an upright rectangle where the leg moves"
+    detail = "A frame, a board or a rail with its posts will do. Then give its true size."
+
+
+@dataclass
 class SlideLog:
     sha256: str
     instruction = "Drag the sensor trace until it fits the phases"
@@ -78,4 +105,4 @@ class AnchorLog:
     detail = "A stamp or the first step works well. A second anchor near the end also corrects drift."
 
 
-Tool = Guide | PlaceMarker | DrawRegion | SlideLog | AnchorLog
+Tool = Guide | PlaceMarker | DrawRegion | PlacePlane | SlideLog | AnchorLog

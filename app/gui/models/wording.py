@@ -15,6 +15,12 @@ BLANK_TITLES = {
     "unmarked": "Phase not marked",
     "unbounded": "Walking, phase unknown",
 }
+STATUS_TITLES = {
+    "locked": "✓ Aligned with the video",
+    "manual": "✓ Aligned by hand",
+    "ambiguous": "⚠ Several alignments fit: choose one",
+    "none": "⚠ Not aligned",
+}
 _SOURCES = {
     "auto": "proposed",
     "estimated": "estimated",
@@ -60,6 +66,15 @@ def event_state(event: Event) -> str:
 def within(uncertainty_s: float | None) -> str:
     """Of an alignment, rounded up."""
     return f", within {math.ceil(1000 * uncertainty_s)} ms" if uncertainty_s else ""
+
+
+def advice(subject: Event | Blank, reason: str = "") -> str:
+    """What to do about a thing in the queue."""
+    if isinstance(subject, Event):
+        return "Compare the frames under the video. If it is wrong, click the right one and press M. Enter confirms."
+    if reason.startswith("the markers"):
+        return "It has no labels. Add them with the digit keys, or press Enter to accept the gap."
+    return "Right-click where the marker is, and it is followed from there. Or press Enter to accept the gap."
 
 
 def milliseconds(shift_s: float) -> str:

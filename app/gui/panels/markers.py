@@ -10,6 +10,7 @@ from PySide6.QtGui import QHideEvent, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from app.gui.dialogs.basic import choose_files
+from app.gui.dialogs.lists import show_discovery
 from app.gui.jobs import tracking_jobs
 from app.gui.models.session import Session
 from app.gui.models.tools import DrawRegion, PlaceMarker
@@ -18,7 +19,7 @@ from app.gui.panels.panel import Panel
 from app.gui.shell import theme
 from app.gui.video.overlay import draw_point
 from app.gui.widgets import drawing
-from app.gui.widgets.controls import Choice, button, check_box, column, form, frame, label, quiet_table, row
+from app.gui.widgets.controls import Choice, button, check_box, column, form, frame, label, quiet_table, row, say
 from markertrack import tracking
 from markertrack.base.tracks import Status
 from markertrack.errors import InputError
@@ -43,7 +44,8 @@ class MarkersPanel(Panel):
         self.limits = ColorLimits()
         self.limits.edited.connect(self._set_look)
         self.region = button("", self._toggle_region, "Look for markers only in a part of the picture")
-        self.save = button("Save…", self._save, "Keep these colours, sizes and region for other videos")
+        self.save = button("Save…", self._save, "Keep the colours, sizes, region, plane and lens for other videos")
+        self.guess = button("Show what the search saw…", partial(show_discovery, self, session))
         self.again = button("Track again", self._track_again, "Your corrections are kept", primary=True)
         colors = column(
             row(self.marker, self.place, None, self.space),
@@ -63,6 +65,7 @@ class MarkersPanel(Panel):
                     ),
                     None,
                 ),
+                row(self.guess, None),
                 self._colors,
                 form(
                     ("Search region", row(self.region, None)),
@@ -70,25 +73,25 @@ class MarkersPanel(Panel):
                 ),
             )
         )
-        self._none = label("No markers have been tracked in this trial.", "muted", wrap=True)
+        self._none = label(role="muted", wrap=True)
         self.hold(self._none, self.table, self._tracking, None)
         session.display_changed.connect(self.refresh_if_shown)
         session.video_changed.connect(self.refresh_if_shown)
 
     @property
     def profile(self) -> tracking.Profile | None:
-        return self.session.display.profile or tracking_jobs.learned_profile(self.session.document)
+        return self.session.display.profile or tracking_jobs.learned_profile(self.session.document.contents)
 
     def refresh(self) -> None:
         session, tracks, profile = self.session, self.session.tracks, self.profile
-        self._none.setVisible(not tracks.markers)
+        say(self._none, _origin(session))
         self.table.setVisible(bool(tracks.markers))
         self.table.setRowCount(len(tracks.markers))
         for place, marker in enumerate(tracks.markers):
             status = tracks.status_of(marker)[session.document.frames]
             self.table.setItem(place, 0, QTableWidgetItem(marker.capitalize()))
             for number, kind in enumerate(_COLUMNS.values(), 1):
-                count = int(np.count_nonzero(status == kind))
+                count = int(np.count_nonzero(np.where(status == Status.REPAIRED, Status.SEEN, status) == kind))
                 cell = QTableWidgetItem(
                     "–" if not count else str(count) if kind == Status.MANUAL else _share(count / len(status))
                 )
@@ -98,6 +101,7 @@ class MarkersPanel(Panel):
         self.table.setFixedHeight(header_height + self.table.verticalHeader().length() + 2)
         self._tracking.setVisible(session.video is not None)
         self._colors.setVisible(profile is not None)
+        self.guess.setVisible(session.display.guess_picture is not None)
         self.save.setEnabled(profile is not None)
         untried = session.display.profile or session.display.region != session.document.contents.tracking.roi
         self.again.setText("Track with these changes" if untried else "Track again" if profile else "Find the markers")
@@ -170,6 +174,19 @@ class MarkersPanel(Panel):
 
         start = self.session.file.path.absolute().parent.parent / "markers.json"
         choose_files(self, "Save the profile", start, save, mode="new", kind="Profiles", suffixes=(".json",))
+
+
+def _origin(session: Session) -> str:
+    tracks, points = session.tracks, session.document.contents.points
+    if not tracks.markers:
+        return "No markers have been tracked in this trial."
+    repaired = int(np.count_nonzero(tracks.status == Status.REPAIRED))
+    sentences = {
+        f"The {session.document.side} leg.": len(session.legs) > 1,
+        f"These are the points of {points and points.name}.": points,
+        f"{repaired:,} of them were given to the other leg and have been taken back (a diamond).": repaired,
+    }
+    return " ".join(words for words, holds in sentences.items() if holds)
 
 
 def _share(share: float) -> str:

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from app.gui.models.queue import QueueItem
 from app.gui.models.session import Session
-from app.gui.models.wording import sentence, subject_title
+from app.gui.models.wording import advice, sentence, subject_title
 from app.gui.shell import theme
 from app.gui.widgets import drawing
 from app.gui.widgets.controls import tip
@@ -31,7 +31,7 @@ class _Model(QAbstractListModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
         item = self.items[index.row()]
         if role == Qt.ItemDataRole.ToolTipRole:
-            return tip(sentence(item.reason))
+            return tip(f"{sentence(item.reason)}.\n{advice(item.subject, item.reason)}")
         spoken = f"{subject_title(item.subject)} at {item.time_s:.2f} s: {item.reason}"
         return spoken if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole) else None
 

@@ -8,7 +8,8 @@ from app.gui.jobs import tracking_jobs
 from app.gui.models import editing
 from app.gui.models.session import ANALYSIS, Session
 from app.gui.models.tools import Guide
-from app.gui.models.wording import counted, event_state, milliseconds, sentence, shown, subject_title
+from app.gui.models.wording import advice, counted, event_state, milliseconds, sentence, shown, subject_title
+from app.gui.panels.digit_keys import DigitKeys
 from app.gui.panels.panel import Panel
 from app.gui.panels.queue_list import QueueList
 from app.gui.shell.commands import Actions
@@ -17,8 +18,10 @@ from markertrack.base.messages import Notice
 from markertrack.gait.model import Blank
 from markertrack.results.warnings import warnings_of
 from markertrack.trial import actions as trial_actions
+from markertrack.trial import is_signed_off
 
 _REST = "Shift every unreviewed event of this kind as far as you have moved the others"
+_SIGN_OFF = "Accept all the labels as they stand (Ctrl+Enter)"
 _WARNINGS_AFTER_MS = 1200  # they take a while to work out, so not during a run of edits
 
 
@@ -29,7 +32,13 @@ class ReviewPanel(Panel):
         self.progress = ProgressBar()
         self.next = button("Next (N)", partial(editing.review_next, session), "Go to the next thing to check")
         self.start = button("Start checking (N)", partial(editing.review_next, session), primary=True)
-        self.export = button("Export…", actions["export"].trigger, primary=True)
+        self.sign_off = button("Sign off…", actions["sign_off"].trigger, _SIGN_OFF, primary=True)
+        self.next_trial = button("Next trial (N)", actions["review_next"].trigger, "The next one with things to check")
+        self.export = button("Export…", actions["export"].trigger)
+        self.by_hand = button(
+            "Label by hand", partial(session.jobs.cancel, tracking_jobs.TRACKING), "It has no markers"
+        )
+        self._has_next_trial = False
         self.track = button("Find the markers", partial(tracking_jobs.track, session), primary=True)
         self.guide = button("Click the markers…", partial(tracking_jobs.start_guide, session))
         self.cancel = button("Cancel", partial(session.jobs.cancel, tracking_jobs.TRACKING), "Stop tracking")
@@ -43,23 +52,28 @@ class ReviewPanel(Panel):
         )
         self.rest = button("", partial(editing.apply_to_rest, session), _REST)
         buttons = row(self.earlier, self.later, self.delete, None, self.confirm, spacing=5)
-        card = column(row(self.title, None, self.state), self.reason, buttons, self.rest, margin=10, spacing=6)
+        self.advice = label(role="muted", wrap=True)
+        card = column(
+            row(self.title, None, self.state), self.reason, self.advice, buttons, self.rest, margin=10, spacing=6
+        )
         self.card = frame(card, "card")
 
+        self.keys = DigitKeys(session, actions)
         self.queue = QueueList(session)
         self.warnings = label(role="warning", wrap=True)
         self.hold(
             row(self.headline, None, self.next, self.cancel),
             self.progress,
             self.summary,
-            row(self.start, self.export, self.track, self.guide, None),
+            row(self.start, self.sign_off, self.next_trial, self.export, self.track, self.guide, self.by_hand, None),
+            self.keys,
             self.card,
             self.queue,
             self.warnings,
             growing=self.queue,
         )
         self.warnings.hide()
-        self._warned_of = session.document.contents
+        self._warned_of = session.document.main.contents
         self._later = QTimer(self, interval=_WARNINGS_AFTER_MS, singleShot=True)
         self._later.timeout.connect(self._find_warnings)
         self._later.start(0)
@@ -68,14 +82,24 @@ class ReviewPanel(Panel):
         for signal in (session.selected, session.jobs.changed, session.tool_changed, session.video_changed):
             signal.connect(self.refresh_if_shown)
 
+    def offer_next_trial(self, offered: bool) -> None:
+        if offered != self._has_next_trial:
+            self._has_next_trial = offered
+            self.refresh_if_shown()
+
     def refresh(self) -> None:
-        session, labels, document = self.session, self.session.labels, self.session.document
-        waiting, flagged, strides = len(labels.to_review), len(labels.queue), document.strides
+        session, document = self.session, self.session.document
+        waiting, flagged = len(session.queue.waiting), len(session.queue.items)
+        strides = [stride for leg in session.legs for stride in leg.document.strides]
+        reviewed = sum(stride.reviewed for stride in strides)
         tracking = session.jobs.in_lane(tracking_jobs.TRACKING) is not None
         untracked = not document.contents.tracks.markers and session.video is not None
         untracked &= not document.events and session.tool is None
-        by_hand = not document.proposal.events and not document.tracks.markers
-        summary = f"{counted(len(strides), 'stride')}, {sum(stride.reviewed for stride in strides):,} reviewed."
+        by_hand = not document.proposal.events and not tracking and session.tool is None
+        is_done = bool(strides) and not waiting and reviewed == len(strides)
+        summary = (
+            f"{counted(len(strides), 'stride')}{' of both legs' * (len(session.legs) > 1)}, {reviewed:,} reviewed."
+        )
         if tracking:
             headline, summary = "Tracking the markers…", "You can play and scrub the video meanwhile."
         elif isinstance(session.tool, Guide):
@@ -83,32 +107,36 @@ class ReviewPanel(Panel):
             summary = "One click on each, in the picture. Hip, knee and ankle are enough."
         elif waiting:
             headline = f"{counted(waiting, 'thing')} to check"
-            summary = f"{flagged - waiting} of {flagged} done. {summary}"
-        elif strides and not by_hand:
-            headline = "All checked" if flagged else "Nothing was flagged"
-            summary += " To look through the rest, press Ctrl+Right, then Enter at each event."
+            summary = f"{flagged - waiting} of {flagged} done, the most doubtful first. {summary}"
+        elif strides and is_signed_off(document):
+            headline = "✓ Signed off"
+        elif by_hand or not strides:
+            headline = "No whole stride yet" if document.tracks.markers and not strides else "Labelling by hand"
         else:
-            headline = "Labelling by hand" if by_hand else "No whole stride yet"
-            keys = ", ".join(f"{digit} {phase.title}" for digit, phase in enumerate(labels.scheme.phases[:9], 1))
-            summary += f" Go to the frame where a phase starts and press its digit: {keys}."
+            headline = "All checked" if flagged else "Nothing was flagged"
+            summary += " Sign off to count them all as reviewed." * (not is_done)
         self.headline.setText(headline)
         self.summary.setText(summary)
         self._show_progress()
-        idle = session.selection is None and not tracking and session.tool is None
+        idle = not tracking and session.tool is None
+        finished = idle and bool(strides) and not waiting
         self.next.setVisible(bool(waiting) and session.selection is not None and not tracking)
-        self.start.setVisible(idle and bool(waiting))
-        self.export.setVisible(idle and bool(strides) and not waiting)
+        self.start.setVisible(idle and bool(waiting) and session.selection is None)
+        self.sign_off.setVisible(finished and not is_done)
+        self.next_trial.setVisible(idle and not waiting and self._has_next_trial)
+        self.export.setVisible(finished and is_done)
         self.track.setVisible(untracked and not tracking)
         self.guide.setVisible(untracked)
-        self.guide.setText("Click the markers instead…" if tracking else "Click the markers…")
+        self.by_hand.setVisible(untracked and tracking)
         self.cancel.setVisible(tracking)
+        self.keys.setVisible(by_hand or (idle and not strides))
         self._show_selection()
         self.queue.refresh()
 
     def _show_progress(self) -> None:
-        labels, job = self.session.labels, self.session.jobs.in_lane(tracking_jobs.TRACKING)
-        self.progress.setVisible(job is not None or bool(labels.queue))
-        checked = 1 - len(labels.to_review) / max(len(labels.queue), 1)
+        queue, job = self.session.queue, self.session.jobs.in_lane(tracking_jobs.TRACKING)
+        self.progress.setVisible(job is not None or bool(queue.items))
+        checked = 1 - len(queue.waiting) / max(len(queue.items), 1)
         self.progress.show_share((job.share_done or None) if job else checked)
 
     def _show_selection(self) -> None:
@@ -116,11 +144,13 @@ class ReviewPanel(Panel):
         self.card.setVisible(subject is not None)
         if subject is None:
             return
-        shift_s = None
+        shift_s, place = None, session.queue.place_of(session.document.side, subject)
+        item = None if place is None else session.queue.items[place]
+        say(self.advice, advice(subject, item.reason) if item and not item.done else "")
         if isinstance(subject, Blank):
             self.title.setText(f"{subject_title(subject)}, {subject.start_s:.2f} to {subject.end_s:.2f} s")
             self.state.clear()
-            say(self.reason, "This stretch has no labels. Add them with the digit keys, or accept the gap.")
+            say(self.reason, f"{sentence(item.reason)}." if item else "")
         else:
             self.title.setText(f"{subject_title(subject)} at {subject.time_s:.2f} s")
             self.state.setText(event_state(subject))
@@ -134,10 +164,10 @@ class ReviewPanel(Panel):
         self.rest.setText(f"Apply {milliseconds(shift_s or 0.0)} to the rest")
 
     def _expect_warnings(self) -> None:
-        self._later.start(_WARNINGS_AFTER_MS if self.session.document.contents is self._warned_of else 0)
+        self._later.start(_WARNINGS_AFTER_MS if self.session.document.main.contents is self._warned_of else 0)
 
     def _find_warnings(self) -> None:
-        session, document = self.session, self.session.document
+        session, document = self.session, self.session.document.main
         self._warned_of = document.contents
         if not document.tracks.markers and not document.events:
             self._show_warnings(list(document.contents.warnings))

@@ -12,19 +12,13 @@ from app.gui.jobs.tracking_jobs import TRACKING
 from app.gui.models import syncing
 from app.gui.models.session import Session
 from app.gui.models.tools import AnchorLog, SlideLog
-from app.gui.models.wording import ROLE_OPTIONS, log_facts, sentence, shown, within
+from app.gui.models.wording import ROLE_OPTIONS, STATUS_TITLES, log_facts, sentence, shown, within
 from app.gui.panels.panel import Panel
 from app.gui.shell.commands import Actions
 from app.gui.widgets.controls import Choice, button, column, frame, label, quiet_table, row, say, tip
 from markertrack.base.siblings import sync
 from markertrack.trial import SyncedLog
 
-STATUS_TITLES = {
-    "locked": "✓ Aligned with the video",
-    "manual": "✓ Aligned by hand",
-    "ambiguous": "⚠ Several alignments fit: choose one",
-    "none": "⚠ Not aligned",
-}
 _EMPTY = "Drop a shoe or IMU log anywhere in the window. It is put on the video's clock for you."
 _BLIND = (
     "Blind mode is on, so the sensor traces and the flags that come from them are hidden. It is set in the Trial tab."

@@ -14,6 +14,8 @@ from markertrack.errors import InputError
 from markertrack.run.request import MAX_SUBJECT_LENGTH, Request
 
 _BLIND = "Hides the sensor traces and their flags, for a study that judges that sensor. The trial records it."
+_BOTH_LEGS = "From a second camera, from points of both legs, or in turn as the walker goes out and back"
+_ALL_STEPS = "Also what was taken for hops, jumps or walking backwards"
 # By the setting's name: its title, its unit, its largest value, its decimals, and what it is for.
 _NUMBERS = {
     "capture_fps": ("Capture rate", "frames/s", 10_000, 2, "For slow motion, or a file that states the wrong rate"),
@@ -34,6 +36,8 @@ class SettingsPanel(Panel):
             box = self.numbers[name] = Number(unit, most, decimals, unset="Not given")
             box.setToolTip(tip(f"{hint}. Empty the box to leave it out."))
             box.editingFinished.connect(partial(self._change_number, name))
+        self.both_legs = check_box("Label both legs", partial(self._change, "Legs to label", "both_legs"), _BOTH_LEGS)
+        self.all_steps = check_box("Label every step", partial(self._change, "Steps to label", "all_steps"), _ALL_STEPS)
         self.blind = check_box("Blind mode", partial(self._change, "Blind mode", "blind"))
         self.operator = QLineEdit(session.file.operator, maxLength=MAX_SUBJECT_LENGTH)
         self.operator.setToolTip(tip("Each edit is recorded under this name"))
@@ -47,6 +51,8 @@ class SettingsPanel(Panel):
                 *((_NUMBERS[name][0], box) for name, box in self.numbers.items()),
                 ("Your name", self.operator),
             ),
+            self.both_legs,
+            self.all_steps,
             self.blind,
             label(_BLIND, "muted", wrap=True),
             label("Saved as you work, in", "section"),
@@ -59,7 +65,8 @@ class SettingsPanel(Panel):
         settings = document.settings
         if not self.subject.hasFocus():
             self.subject.setText(settings.subject)
-        guess = f"As the walker faces ({self.session.document.proposal.facing})"
+        main = self.session.document.main
+        guess = f"As the walker faces ({main.proposal.facing})" if main.tracks.markers else "Not known"
         self.side.offer([(guess, None), ("Left", "left"), ("Right", "right")])
         self.side.choose(settings.side)
         self.numbers["capture_fps"].setSpecialValueText(f"As in the file ({document.contents.source.nominal_fps:.4g})")
@@ -67,7 +74,10 @@ class SettingsPanel(Panel):
         for name, box in self.numbers.items():
             if not box.hasFocus():
                 box.setValue(getattr(settings, name) or 0.0)
-        self.blind.setChecked(settings.blind)
+        names_legs = main.contents.points is not None and main.contents.points.follows_one_leg
+        self.side.setEnabled(not names_legs)
+        for name in ("both_legs", "all_steps", "blind"):
+            getattr(self, name).setChecked(getattr(settings, name))
         self.place.setText(str(self.session.file.path.absolute()))
 
     def _change_number(self, name: str) -> None:

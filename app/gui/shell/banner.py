@@ -1,71 +1,67 @@
 """A line above the video that says what a tool wants, or what the trial lacks."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QFrame
 
-from app.gui.jobs import tracking_jobs
 from app.gui.models.session import Session
-from app.gui.models.tools import DrawRegion, Guide, PlaceMarker
-from app.gui.widgets.controls import button, column, label, row
+from app.gui.models.tools import PlacePlane
+from app.gui.shell.prompts import Act, Helpers, prompt_for
+from app.gui.widgets.controls import Number, button, column, frame, label, row
 
-_MOST_BUTTONS = 4
-_WAYS_ON = ("Track now", "Done", "Locate the video…")
+_MOST_BUTTONS = 5
 
 
 class Banner(QFrame):
-    def __init__(self, session: Session, locate_video: Callable[[], object]) -> None:
+    def __init__(self, session: Session, helpers: Helpers) -> None:
         super().__init__()
-        self._session, self._locate_video = session, locate_video
-        self._acts: list[Callable[[], object]] = []
+        self._session, self._helpers = session, helpers
+        self._acts: list[Act] = []
+        self._said: tuple[object, ...] = ()
         self.setProperty("role", "banner")
         self.headline, self.detail = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self.buttons = [button("", partial(self._act, place)) for place in range(_MOST_BUTTONS)]
-        layout = row(column(self.headline, self.detail, spacing=1), *self.buttons)
+        self.sizes = {
+            name: Number("m", 50, 3, unset=title) for name, title in (("width_m", "Width"), ("height_m", "Height"))
+        }
+        for name, box in self.sizes.items():
+            box.setAccessibleName(box.specialValueText())
+            box.valueChanged.connect(partial(self._resize_plane, name))
+        self._size = frame(row(self.sizes["width_m"], label("by"), self.sizes["height_m"], spacing=5))
+        layout = row(column(self.headline, self.detail, spacing=1), self._size, *self.buttons)
         layout.setContentsMargins(12, 6, 10, 6)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        session.tool_changed.connect(self.refresh)
-        session.video_changed.connect(self.refresh)
+        signals = (session.tool_changed, session.video_changed, session.changed, session.display_changed)
+        for signal in (*signals, session.jobs.changed):
+            signal.connect(self.refresh)
 
     def refresh(self) -> None:
-        session, tool, source = self._session, self._session.tool, self._session.document.contents.source
-        leave = partial(session.use_tool, None)
-        if isinstance(tool, Guide):
-            offers: dict[str, Callable[[], object]] = {"Back": partial(self._back, tool)} if tool.answers else {}
-            if tool.has_enough:
-                offers["Skip"] = partial(tracking_jobs.answer_guide, session, tool, None)
-                offers["Track now"] = partial(tracking_jobs.finish_guide, session, tool)
-            offers["Label by hand" if tool.cause and not tool.answers else "Cancel"] = leave
-            self._say(tool.instruction, tool.detail, offers)
-        elif tool:
-            self._say(
-                tool.instruction,
-                tool.detail,
-                {"Cancel" if isinstance(tool, DrawRegion | PlaceMarker) else "Done": leave},
-            )
-        elif source.kind == "video" and session.video is None:
-            headline = f"{source.name} {'cannot be read' if session.camera.fault else 'was not found'}"
-            detail = session.camera.fault or "The labels are safe, and can be edited and exported without it."
-            self._say(headline, detail, {"Locate the video…": self._locate_video})
-        else:
-            self.hide()
-
-    def _say(self, headline: str, detail: str, offers: dict[str, Callable[[], object]]) -> None:
-        self.headline.setText(headline)
-        self.detail.setText(detail)
-        self._acts, titles = list(offers.values()), list(offers)
+        prompt, tool = prompt_for(self._session, self._helpers), self._session.tool
+        self.setVisible(prompt is not None)
+        if prompt is None:
+            return
+        self._acts, titles = list(prompt.offers.values()), list(prompt.offers)
+        if (said := (prompt.headline, prompt.detail, titles, id(tool))) == self._said:
+            return
+        self._said = said
+        self.headline.setText(prompt.headline)
+        self.detail.setText(prompt.detail)
+        self._size.setVisible(isinstance(tool, PlacePlane))
+        for name, box in self.sizes.items():
+            box.setValue(getattr(tool, name, 0.0))
         for place, each in enumerate(self.buttons):
             each.setText(titles[place] if place < len(titles) else "")
             each.setVisible(place < len(titles))
-            each.setProperty("role", "primary" if each.text() in _WAYS_ON else "")
+            each.setProperty("role", "primary" if each.text() == prompt.primary else "")
             each.style().polish(each)
-        self.show()
 
     def _act(self, place: int) -> None:
+        for box in self.sizes.values():
+            box.interpretText()  # a click on a button leaves the focus, and so what was typed, in the box
         self._acts[place]()
 
-    def _back(self, guide: Guide) -> None:
-        guide.answers.pop()
-        self._session.use_tool(guide)
+    def _resize_plane(self, name: str, size_m: float) -> None:
+        if isinstance(tool := self._session.tool, PlacePlane) and getattr(tool, name) != size_m:
+            setattr(tool, name, size_m)
+            self._session.use_tool(tool)

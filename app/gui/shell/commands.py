@@ -27,13 +27,22 @@ MENUS: dict[str, tuple[tuple[Command, ...], ...]] = {
     "&File": (
         (
             Command("open", "Open a video or trial…", ("Ctrl+O",)),
-            Command("add_log", "Add a sensor log…", ("Ctrl+L",)),
-            Command("import_labels", "Import labels (ELAN or CSV)…"),
-            Command("locate_video", "Locate the video…"),
+            Command("open_folder", "Open a folder as a study…", ("Ctrl+Shift+O",)),
             Command("demo", "Try the demo"),
         ),
-        (Command("export", "Export…", ("Ctrl+E",)), Command("copy_trial", "Continue in a copy…")),
-        (Command("close", "Close the trial", ("Ctrl+W",)), Command("quit", "Quit", ("Ctrl+Q",))),
+        (
+            Command("add_log", "Add a sensor log…", ("Ctrl+L",)),
+            Command("add_camera", "Add a second camera…"),
+            Command("lay_points", "Lay points on the video…"),
+            Command("import_labels", "Import labels (ELAN or CSV)…"),
+            Command("locate_video", "Locate the video…"),
+        ),
+        (
+            Command("export", "Export…", ("Ctrl+E",)),
+            Command("compare", "Compare with another trial…"),
+            Command("copy_trial", "Continue in a copy…"),
+        ),
+        (Command("close", "Close", ("Ctrl+W",)), Command("quit", "Quit", ("Ctrl+Q",))),
     ),
     "&Edit": (
         (
@@ -44,11 +53,13 @@ MENUS: dict[str, tuple[tuple[Command, ...], ...]] = {
         (
             Command("confirm", "Confirm and go on", ("Return", "Enter")),
             Command("confirm_stride", "Confirm the whole stride", ("Shift+Return", "Shift+Enter")),
+            Command("sign_off", "Sign off the trial…", ("Ctrl+Return", "Ctrl+Enter")),
             Command("earlier", "Move the event a frame earlier", ("Alt+Left",), repeats=True),
             Command("later", "Move the event a frame later", ("Alt+Right",), repeats=True),
             Command("move_here", "Move the event to this frame", ("M",)),
             Command("delete", "Delete the event", ("Del", "Backspace")),
             Command("apply_to_rest", "Apply the correction to the rest"),
+            Command("propose_anew", "Propose the labels anew"),
         ),
         tuple(Command(f"phase_{digit}", "That phase starts here", (str(digit),)) for digit in range(1, PHASE_KEYS + 1)),
         (Command("name_span", "Name or exclude a span…", ("S",)), Command("exclude", "Exclude this stride", ("X",))),
@@ -73,6 +84,7 @@ MENUS: dict[str, tuple[tuple[Command, ...], ...]] = {
             Command("next_event", "Next event", ("Ctrl+Right",), "event-forward", repeats=True),
             Command("review_next", "Next thing to review", ("N",)),
             Command("review_previous", "Previous thing to review", ("Shift+N",)),
+            Command("other_leg", "The other leg", ("O",)),
             Command("escape", "Deselect, or leave a tool", ("Esc",)),
         ),
     ),
@@ -99,6 +111,7 @@ MENUS: dict[str, tuple[tuple[Command, ...], ...]] = {
             Command("theme_light", "Light theme", checkable=True),
             Command("theme_dark", "Dark theme", checkable=True),
         ),
+        (Command("refresh", "Read the study's folder again", ("F5",)),),
     ),
     "&Help": ((Command("keys", "Keys", ("F1",)), Command("about", "About MarkerTrack")),),
 }

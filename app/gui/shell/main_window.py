@@ -1,4 +1,4 @@
-"""The window: the start screen or one trial, and opening, dropping and closing files."""
+"""The window: the start screen, a study or one trial; and dropping and closing."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -18,29 +18,24 @@ from PySide6.QtWidgets import (
 
 from app.gui.dialogs.basic import Message, ask, choose_files, report
 from app.gui.dialogs.export import EXPORT
-from app.gui.dialogs.labels import import_labels
 from app.gui.dialogs.lists import show_keys
-from app.gui.dialogs.log import add_log
-from app.gui.jobs import tracking_jobs
 from app.gui.jobs.runner import Jobs
-from app.gui.models.opening import Opened, is_synthetic, open_copy, open_demo, open_file, title_of_trial
-from app.gui.models.places import LOG_SUFFIXES, kind_of
 from app.gui.models.session import Session
-from app.gui.shell import theme
+from app.gui.opening.opener import Opener
+from app.gui.opening.trials import Opened, is_synthetic, open_copy, open_demo, title_of_trial
+from app.gui.shell import file_commands, theme
 from app.gui.shell.commands import Actions
 from app.gui.shell.preferences import Preferences, own_folders
 from app.gui.shell.start_screen import StartScreen
 from app.gui.shell.status_bar import StatusBar
 from app.gui.shell.workspace import Workspace
-from markertrack.base.progress import Progress
+from app.gui.study.model import PROCESSING
+from app.gui.study.visit import Visit
 from markertrack.errors import InputError
-from markertrack.trial import SaveError, TrialFile, relink_video
+from markertrack.trial import SaveError, TrialFile
 from markertrack.version import __version__
-from markertrack.video import VIDEO_SUFFIXES
 
 _THEMES = ("system", "light", "dark")
-_OPENING = "opening"
-_ONE_AT_A_TIME = "Drop one video with its logs. For a whole folder there is the command markertrack batch."
 _ABOUT = "Gait phase labels from a side-view video. Its angles are 2D measurements, and it is no medical device."
 
 
@@ -52,7 +47,8 @@ class MainWindow(QMainWindow):
         self.commands = Actions(self)
         self.jobs = Jobs(self)
         self.workspace: Workspace | None = None
-        self._waiting_logs: list[Path] = []
+        self.visit: Visit | None = None  # the open study, which stays behind a trial
+        self.opener = Opener(self)
         self.start = StartScreen(self.commands, self.jobs)
         self.start.chosen.connect(lambda path: self.open_paths([path]))
         self.status = StatusBar()
@@ -72,28 +68,26 @@ class MainWindow(QMainWindow):
     def session(self) -> Session | None:
         return self.workspace.session if self.workspace else None
 
+    def spare_folders(self) -> list[Path]:
+        return own_folders()
+
     def open_paths(self, paths: Sequence[Path]) -> None:
-        """Logs join the video or trial that comes with them or, failing that, the one that is open or comes next."""
-        logs = [path for path in paths if kind_of(path) == "log"]
-        others = [path for path in paths if path not in logs]
-        if len(others) > 1:
-            Message(self, "One video at a time", _ONE_AT_A_TIME)
-        elif others and kind_of(others[0]) == "labels":
-            self._import_labels(others)
-        elif others and self._lacks_video() and kind_of(others[0]) == "video" and self._relink(others, quietly=True):
-            self.open_paths(logs)
-        elif others:
-            self._unless_exporting(partial(self._open_file, others[0], logs))
-        elif self.session and not self.jobs.in_lane(_OPENING):
-            self._add_logs(logs)
-        else:
-            self._waiting_logs = list(dict.fromkeys([*self._waiting_logs, *logs]))
-            self.start.show_waiting_logs(self._waiting_logs)
+        self.opener.open_paths(paths)
 
     def open_demo(self, folder: Path | None = None) -> None:
         self.close_trial()
-        self._waiting_logs.clear()
-        self._open("Making a synthetic walk", partial(open_demo, folder or own_folders()[0] / "demo"))
+        self.opener.forget_waiting()
+        self.opener.open("Making a synthetic walk", partial(open_demo, folder or own_folders()[0] / "demo"))
+
+    def open_study(self, folder: Path) -> None:
+        self.opener.forget_waiting()
+        self._close_study()
+        self.visit = Visit(self, folder)
+        self.visit.view.commands_changed.connect(self._refresh)
+        self._pages.addWidget(self.visit.view)
+        self.preferences.add_recent(folder, f"{folder.resolve().name} (study)")
+        self.preferences.set("folder", str(folder.absolute()))
+        self.close_trial()
 
     def close_trial(self) -> None:
         if workspace := self.workspace:
@@ -104,41 +98,58 @@ class MainWindow(QMainWindow):
             workspace.playback.pause()
             workspace.remember_layout()
             workspace.session.close()
-            self.preferences.add_recent(workspace.session.file.path, title_of_trial(workspace.session.file.document))
+            self._remember(workspace.session.file)
             self._pages.removeWidget(workspace)
             workspace.deleteLater()
+            if self.visit:
+                self.visit.study.refresh()
         self.start.show_recent(self.preferences.recent())
-        self.start.show_waiting_logs(self._waiting_logs)
-        self.status.follow(None)
+        self._pages.setCurrentWidget(self.visit.view if self.visit else self.start)
+        if self.visit:
+            self.visit.view.table.setFocus()
+        self.status.follow(None, in_study=self.visit is not None)
         self._refresh()
 
-    def _unless_exporting(self, leave: Callable[[], object]) -> None:
+    def _close_study(self) -> None:
+        if visit := self.visit:
+            self.visit = None
+            visit.study.close()
+            self._pages.removeWidget(visit.view)
+            visit.view.deleteLater()
+
+    def _leave_study(self) -> None:
+        self._close_study()
+        self.close_trial()
+
+    def _remember(self, file: TrialFile) -> None:
+        self.preferences.add_known_trial(file.path, file.document.contents.source.fingerprint)
+        if not (self.visit and self.visit.holds(file.path)):
+            self.preferences.add_recent(file.path, title_of_trial(file.document))
+
+    def unless_exporting(self, leave: Callable[[], object]) -> None:
         if self.session and self.session.jobs.in_lane(EXPORT):
             ask(self, "An export is still running", "Leaving now stops it. The labels are saved.", "Leave", leave)
         else:
             leave()
 
-    def _open_file(self, path: Path, logs: list[Path]) -> None:
-        # With a trial open, logs can only be waiting for an opening that this one overtakes.
-        self._waiting_logs = logs if self.session else [*self._waiting_logs, *logs]
-        self._open(f"Opening {path.name}", partial(open_file, path, own_folders()))
+    @property
+    def _study_is_busy(self) -> bool:
+        return self.visit is not None and any(map(self.visit.study.jobs.in_lane, (PROCESSING, EXPORT)))
 
-    def _open(self, title: str, work: Callable[[Progress], Opened]) -> None:
-        self.jobs.cancel(_OPENING)
-        self.status.tell(f"{title}…")
-        self.jobs.start(title, work, self._show, lane=_OPENING, failed=self._cannot_open)
+    def unless_busy(self, leave: Callable[[], object]) -> None:
+        """For leaving the study as well as the trial."""
+        if self._study_is_busy:
+            ask(self, "The study is still at work", "Leaving now stops that. Finished trials are kept.", "Leave", leave)
+        else:
+            self.unless_exporting(leave)
 
-    def _cannot_open(self, error: Exception) -> None:
-        self._waiting_logs.clear()  # they must not join some other walk later
-        self.start.show_waiting_logs([])
-        report(self, error, "That file cannot be opened")
-
-    def _show(self, opened: Opened, frame: int | None = None) -> None:
-        logs, self._waiting_logs = self._waiting_logs, []
+    def show_trial(self, opened: Opened, frame: int | None = None) -> Session:
         self.close_trial()
         opened.file.operator = self.preferences.text("operator") or opened.file.operator
         session = Session(opened.file, opened.video, self)
-        workspace = self.workspace = Workspace(session, self.commands, self.preferences)
+        workspace = self.workspace = Workspace(
+            session, self.commands, self.preferences, in_study=self.visit is not None
+        )
         session.setParent(workspace)
         session.failed.connect(self._report)
         session.changed.connect(self._refresh)
@@ -148,78 +159,40 @@ class MainWindow(QMainWindow):
         workspace.video.setFocus()
         session.go_to(session.frame if frame is None else frame)
         self.status.follow(session)
-        self.preferences.add_recent(opened.file.path, title_of_trial(session.document))
+        self._remember(opened.file)
         if not is_synthetic(session.document):
             self.preferences.set("folder", str((opened.video or opened.file.path).absolute().parent))
         self._refresh()
         if opened.notice:
             self.status.tell(opened.notice)
-        if opened.wants_tracking:
-            tracking_jobs.track(session)
-        self._add_logs(logs)
+        if self.visit:
+            self.visit.arrived(session)
+        return session
 
     def _refresh(self) -> None:
         handlers: dict[str, Callable[[], object]] = {
-            "open": partial(self._choose, "Open", "Videos, trials and logs", (*VIDEO_SUFFIXES, ".mtrk", *LOG_SUFFIXES)),
-            "demo": partial(self._unless_exporting, self.open_demo),
-            "quit": partial(self._unless_exporting, self.close),
+            **file_commands.handlers(self),
+            "demo": partial(self.unless_exporting, self.open_demo),
+            "quit": partial(self.unless_busy, self.close),
             "keys": partial(show_keys, self),
             "about": partial(Message, self, f"MarkerTrack {__version__}", _ABOUT),
             **{f"theme_{name}": partial(self._choose_theme, name) for name in _THEMES},
         }
-        if self.workspace:
-            handlers |= {"copy_trial": self._copy_trial, **self.workspace.handlers()}
-            handlers["close"] = partial(self._unless_exporting, self.close_trial)
-            handlers["add_log"] = partial(self._choose, "Add a sensor log", "Logs", LOG_SUFFIXES, self._add_logs)
-            handlers["import_labels"] = partial(
-                self._choose, "Import labels", "ELAN files and tables", (".eaf", ".csv"), self._import_labels
-            )
-            if self._lacks_video():
-                handlers["locate_video"] = partial(
-                    self._choose, "Locate the video", "Videos", VIDEO_SUFFIXES, self._relink
-                )
-            self.workspace.title_actions()
+        shown = ""
+        if workspace := self.workspace:
+            handlers |= {"copy_trial": self._copy_trial, **workspace.handlers()}
+            handlers["close"] = partial(self.unless_exporting, self.close_trial)
+            onward = self.visit and self.visit.onward_from(workspace.session)
+            if onward:
+                handlers["review_next"] = onward
+            workspace.review.offer_next_trial(bool(onward))
+            workspace.title_actions()
+            shown = title_of_trial(workspace.session.document)
+        elif self.visit:
+            handlers |= {"close": partial(self.unless_busy, self._leave_study), **self.visit.view.handlers()}
+            shown = self.visit.study.folder.name
         self.commands.handle_with(handlers)
-        title = f"{title_of_trial(self.session.document)} – MarkerTrack" if self.session else "MarkerTrack"
-        self.setWindowTitle(title.replace("[*]", "[*][*]"))
-
-    def _choose(
-        self, title: str, kind: str, suffixes: Sequence[str], act: Callable[[list[Path]], object] | None = None
-    ) -> None:
-        start = Path(self.preferences.text("folder") or Path.home())
-        choose_files(self, title, start, act or self.open_paths, mode="many", kind=kind, suffixes=suffixes)
-
-    def _add_logs(self, paths: list[Path]) -> None:
-        for path in paths:
-            if self.session:
-                add_log(self, self.session, path)
-
-    def _import_labels(self, paths: list[Path]) -> None:
-        if self.session:
-            import_labels(self, self.session, paths[0])
-        else:
-            Message(
-                self, "Open the video first", f"{paths[0].name} holds labels. Open their video, then drop it again."
-            )
-
-    def _lacks_video(self) -> bool:
-        session = self.session
-        return session is not None and session.video is None and session.document.contents.source.kind == "video"
-
-    def _relink(self, paths: Sequence[Path], *, quietly: bool = False) -> bool:
-        if (session := self.session) is None:
-            return False
-        try:
-            relink_video(session.file, paths[0])
-        except SaveError:
-            pass  # it is the right video; only its new place cannot be noted
-        except InputError as error:
-            if not quietly:
-                report(self, error, "That is another video")
-            return False
-        session.catch_up()
-        session.use_video(paths[0])
-        return True
+        self.setWindowTitle(" – ".join(filter(None, (shown, "MarkerTrack"))).replace("[*]", "[*][*]"))
 
     def _report(self, error: Exception) -> None:
         if not isinstance(error, SaveError):
@@ -236,10 +209,10 @@ class MainWindow(QMainWindow):
                 except InputError as error:
                     report(self, error)
                 else:
-                    self._show(open_copy(file, session.video), session.frame)
+                    self.show_trial(open_copy(file, session.cameras[0].video), session.cameras[0].frame)
 
         if self.session:
-            start = Path.home() / f"{Path(self.session.document.contents.source.name).stem}.mtrk"
+            start = Path.home() / f"{Path(self.session.file.document.contents.source.name).stem}.mtrk"
             choose_files(self, "Continue in a copy", start, copy, mode="new", kind="Trials", suffixes=(".mtrk",))
 
     def _choose_theme(self, name: str) -> None:
@@ -267,6 +240,8 @@ class MainWindow(QMainWindow):
                 return True
             if event.type() == QEvent.Type.KeyPress and typed and self.workspace:
                 self.workspace.video.setFocus()
+            elif event.type() == QEvent.Type.KeyPress and typed and self.visit:
+                self.visit.view.table.setFocus()
         return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -285,10 +260,10 @@ class MainWindow(QMainWindow):
         self.open_paths([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.session and self.session.jobs.in_lane(EXPORT) and event.spontaneous():
-            self._unless_exporting(self.close)
+        if event.spontaneous() and (self._study_is_busy or (self.session and self.session.jobs.in_lane(EXPORT))):
+            self.unless_busy(self.close)
             event.ignore()
             return
         self.preferences.set("geometry", self.saveGeometry())
         self.jobs.close()
-        self.close_trial()
+        self._leave_study()

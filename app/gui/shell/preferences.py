@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
 
 _MOST_RECENT = 8
+_MOST_KNOWN = 2000
 
 
 class Recent(NamedTuple):
@@ -39,6 +40,18 @@ class Preferences:
         newest = Recent(str(path.absolute()), title)
         others = [recent for recent in self.recent() if recent.path != newest.path]
         self.set("recent", json.dumps([newest, *others][:_MOST_RECENT]))
+
+    def known_trials(self) -> dict[str, str]:
+        """Each trial's path with its recording's fingerprint, so that a moved video leads back to its work."""
+        try:
+            return {str(path): str(content) for path, content in json.loads(self.text("known", "[]"))}
+        except (ValueError, TypeError):
+            return {}
+
+    def add_known_trial(self, path: Path, fingerprint: str) -> None:
+        known = self.known_trials()
+        known.pop(str(path.absolute()), None)
+        self.set("known", json.dumps([*known.items(), (str(path.absolute()), fingerprint)][-_MOST_KNOWN:]))
 
 
 def own_folders() -> list[Path]:

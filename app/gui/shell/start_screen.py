@@ -17,7 +17,10 @@ from app.gui.widgets.job_view import JobView
 
 _WIDTH = 640
 _RECENT_SHOWN = 5
-_INVITATION = "Add its shoe or IMU log too, if you have one. The markers and phases are found for you."
+_INVITATION = (
+    "Add its shoe or IMU log too, if you have one. The markers and phases are found for you.\n"
+    "Points from a laboratory or a pose tool work as well."
+)
 
 
 class _RecentButton(QAbstractButton):
@@ -60,17 +63,18 @@ class StartScreen(QWidget):
         self.choose = button(
             "Choose a video…", actions["open"].trigger, "Or a trial made earlier (Ctrl+O)", primary=True
         )
+        self.folder = button("Open a folder…", actions["open_folder"].trigger, "A day's recordings, as a study")
         self.demo = button("Try the demo", actions["demo"].trigger, "The whole job on a synthetic walk")
-        self._buttons = frame(row(None, self.choose, self.demo, None))
+        self._buttons = frame(row(None, self.choose, self.folder, self.demo, None))
         self.job = JobView(jobs, self)
-        words = (self._arrow, label("Drop a walking video here", "headline"), self.invitation)
+        words = (self._arrow, label("Drop a walking video here, or a folder of them", "headline"), self.invitation)
         for each in words:
             each.setAlignment(drawing.CENTRE)
         self._zone = frame(
             column(None, *words, self._buttons, row(None, self.job, None), None, margin=20, spacing=12), "drop"
         )
         self._zone.setFixedHeight(270)
-        self._recent_title = label("Recent trials", "section")
+        self._recent_title = label("Recent", "section")
         self._recent = column(spacing=0)
         self.recent: list[QAbstractButton] = []
         page = frame(
@@ -87,7 +91,7 @@ class StartScreen(QWidget):
         for old in self.recent:
             old.hide()
             old.deleteLater()
-        present = [recent for recent in trials if os.path.isfile(recent.path)][:_RECENT_SHOWN]
+        present = [recent for recent in trials if os.path.exists(recent.path)][:_RECENT_SHOWN]
         self.recent = [_RecentButton(recent) for recent in present]
         for recent, each in zip(present, self.recent, strict=True):
             each.clicked.connect(lambda _=False, path=recent.path: self.chosen.emit(Path(path)))

@@ -7,11 +7,14 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from app.gui.dialogs.export import ExportDialog
-from app.gui.dialogs.lists import show_history
+from app.gui.dialogs.lists import show_discovery, show_history
+from app.gui.dialogs.log import add_log
+from app.gui.dialogs.sign_off import ask_to_sign_off
 from app.gui.dialogs.span import SpanDialog
 from app.gui.jobs.tracking_jobs import TRACKING
 from app.gui.models import editing
 from app.gui.models.session import Session
+from app.gui.panels.camera import CameraPanel
 from app.gui.panels.detector import DetectorPanel
 from app.gui.panels.markers import MarkersPanel
 from app.gui.panels.review import ReviewPanel
@@ -22,31 +25,40 @@ from app.gui.plots.stride_plots import StridePlots
 from app.gui.shell.banner import Banner
 from app.gui.shell.commands import PHASE_KEYS, Actions, Handlers
 from app.gui.shell.preferences import Preferences
+from app.gui.shell.prompts import Helpers, is_outdated
 from app.gui.shell.transport import Transport
 from app.gui.timeline.overview import Overview
 from app.gui.timeline.view import Timeline
 from app.gui.video.filmstrip import Filmstrip
 from app.gui.video.playback import Playback
-from app.gui.video.view import VideoView
+from app.gui.video.videos import Videos
 from app.gui.widgets.controls import column, frame, literal
+from markertrack.base.tracks import OPPOSITE
 
 _ZOOM_STEP = 1.5
 _WHOLE_SIZES = (1220, 780)
+_TABS = ("Review", "Markers", "Camera", "Sensors", "Strides", "Detector", "Trial")
 _OVERLAYS = ("skeleton", "angles", "trails")
 
 
 class Workspace(QWidget):
-    def __init__(self, session: Session, actions: Actions, preferences: Preferences) -> None:
+    def __init__(self, session: Session, actions: Actions, preferences: Preferences, *, in_study: bool = False) -> None:
         super().__init__()
         self.session, self._actions, self._preferences = session, actions, preferences
         self.playback = Playback(session)
-        self.banner = Banner(session, actions["locate_video"].trigger)
-        self.video = VideoView(session)
-        self.filmstrip = Filmstrip(session, self.video.viewport)
-        self.transport = Transport(session, self.playback, actions)
+        show_guess = partial(show_discovery, self, session)
+        helpers = Helpers(
+            actions["locate_video"].trigger, partial(add_log, self, session), self._show_cameras, show_guess
+        )
+        self.banner = Banner(session, helpers)
+        self.videos = Videos(session)
+        self.video = self.videos.views[0]
+        self.filmstrip = Filmstrip(session, lambda: self.videos.active.viewport)
+        self.transport = Transport(session, self.playback, actions, in_study=in_study)
         self.timeline, self.overview = Timeline(session), Overview(session)
         self.review = ReviewPanel(session, actions)
         self.markers = MarkersPanel(session)
+        self.camera = CameraPanel(session, actions)
         self.sensors = SensorsPanel(session, actions)
         self.strides = StridesPanel(session)
         self.stride_plots = StridePlots(session, self._toggle_stride_plots)
@@ -55,9 +67,12 @@ class Workspace(QWidget):
         self.settings = SettingsPanel(session, preferences)
         self.tabs = QTabWidget(usesScrollButtons=False)
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        panels = (self.review, self.markers, self.sensors, self.strides, self.detector, self.settings)
-        for title, panel in zip(("Review", "Markers", "Sensors", "Strides", "Detector", "Trial"), panels, strict=True):
+        panels = (self.review, self.markers, self.camera, self.sensors, self.strides, self.detector, self.settings)
+        for title, panel in zip(_TABS, panels, strict=True):
             self.tabs.addTab(panel, title)
+        self.tabs.tabBar().setElideMode(Qt.TextElideMode.ElideNone)
+        self.tabs.ensurePolished()
+        self.tabs.setMinimumWidth(self.tabs.tabBar().sizeHint().width() + 2)
         self._lay_out()
         self.timeline.span_wanted.connect(partial(SpanDialog, self, session))
         session.video_changed.connect(self._show_video_parts)
@@ -70,7 +85,7 @@ class Workspace(QWidget):
         self.banner.refresh()
 
     def _lay_out(self) -> None:
-        picture = _split(Qt.Orientation.Vertical, self.video, self.filmstrip, (780, 220), (4, 1))
+        picture = _split(Qt.Orientation.Vertical, self.videos, self.filmstrip, (780, 220), (4, 1))
         left = frame(column(self.banner, picture, spacing=0))
         top = _split(Qt.Orientation.Horizontal, left, self.tabs, (950, 410), (1, 0))
         bottom = frame(column(self.transport, self.timeline, self.overview, spacing=0))
@@ -118,6 +133,12 @@ class Workspace(QWidget):
             "next_event": partial(editing.select_beside, direction=1),
             "review_next": editing.review_next,
             "review_previous": partial(editing.review_next, direction=-1),
+            **(
+                {"other_leg": partial(editing.switch_leg, side=OPPOSITE[session.document.side])}
+                if session.legs[1:]
+                else {}
+            ),
+            **({"propose_anew": editing.propose_anew} if is_outdated(session.document) else {}),
             **({"undo": editing.undo} if file.step_to_undo else {}),
             **({"redo": editing.redo} if file.step_to_redo else {}),
         }
@@ -135,6 +156,7 @@ class Workspace(QWidget):
             "faster": partial(playback.change_speed, 1),
             "name_span": lambda: SpanDialog(self, session, editing.span_at_playhead(session)),
             "export": lambda: ExportDialog(self, session, self._preferences),
+            "sign_off": partial(ask_to_sign_off, self, session),
             "history": lambda: show_history(self, session.file.document),
             "escape": self._escape,
             "zoom_in": partial(self.timeline.zoom, _ZOOM_STEP),
@@ -142,9 +164,9 @@ class Workspace(QWidget):
             "zoom_whole": partial(self.timeline.zoom, 1e-9),
             "fit_curves": self.timeline.fit_curves,
             "stride_plots": self._toggle_stride_plots,
-            "picture_in": partial(self.video.zoom_by, _ZOOM_STEP),
-            "picture_out": partial(self.video.zoom_by, 1 / _ZOOM_STEP),
-            "picture_fit": self.video.fit,
+            "picture_in": lambda: self.videos.active.zoom_by(_ZOOM_STEP),
+            "picture_out": lambda: self.videos.active.zoom_by(1 / _ZOOM_STEP),
+            "picture_fit": lambda: self.videos.active.fit(),
         }
 
     def title_actions(self) -> None:
@@ -177,12 +199,16 @@ class Workspace(QWidget):
         else:
             self.session.select(None)
 
+    def _show_cameras(self) -> None:
+        self.tabs.setCurrentWidget(self.camera)
+
     def _show_video_parts(self) -> None:
         self.filmstrip.setVisible(self.session.video is not None)
 
     def _spare_the_processor(self) -> None:
-        if self.session.pictures:
-            self.session.pictures.spare_the_processor = self.session.jobs.in_lane(TRACKING) is not None
+        for camera in self.session.cameras:
+            if camera.pictures:
+                camera.pictures.spare_the_processor = self.session.jobs.in_lane(TRACKING) is not None
 
 
 def _split(

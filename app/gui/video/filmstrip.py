@@ -1,4 +1,6 @@
-"""The foot, enlarged, in the frames round the selected event. A click puts the event in that frame."""
+"""The foot, enlarged, in the frames round the selected event. A click only looks; a button then moves the event."""
+
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
@@ -29,14 +31,16 @@ _WIDTH_IN_SHANKS = 1.05
 class Filmstrip(QWidget):
     """With no event selected, or once the playhead has left it, it shows the frames round the playhead."""
 
-    def __init__(self, session: Session, viewport: Viewport) -> None:
+    def __init__(self, session: Session, viewport: Callable[[], Viewport]) -> None:
         super().__init__()
-        self._session, self._viewport = session, viewport
+        self._session, self._active_viewport = session, viewport
         self.centre = 0
         self._event: Event | None = None  # the one in the middle
         self._hovered: int | None = None
-        self._shank_of, self._shank_px = session.tracks, shank_px_of(session.tracks, viewport)
+        self._looked_at: int | None = None
+        self._shank_of, self._shank_px = session.tracks, shank_px_of(session.tracks, viewport())
         self._box: Box = (0, 0, 0, 0)
+        self._camera = session.camera
         self._crops: dict[int, Bytes] = {}  # by frame
         self._resting = QTimer(self, interval=_REST_MS, singleShot=True)
         self._resting.timeout.connect(self._aim)
@@ -49,11 +53,28 @@ class Filmstrip(QWidget):
         session.moved.connect(self._follow)
         session.pictures_ready.connect(self._collect)
 
+    @property
+    def _viewport(self) -> Viewport:
+        return self._active_viewport()
+
+    @property
+    def move_button(self) -> QRectF | None:
+        """On the frame that is being looked at, if the event is in another."""
+        offset = self._session.frame - self.centre
+        if self._event is None or self._session.playing or not 0 < abs(offset) <= REACH:
+            return None
+        cell, height = self.cell(offset), self.fontMetrics().height() + 8
+        return QRectF(cell.left() + 4, cell.bottom() - height - 4, cell.width() - 8, height)
+
     def cell(self, offset: int) -> QRectF:
         width = (self.width() - _GAP) / (2 * REACH + 1)
         return QRectF(_GAP + (offset + REACH) * width, _GAP, width - _GAP, self.height() - 2 * _GAP)
 
     def _follow(self) -> None:
+        offset = self._session.frame - self.centre
+        if (looked_at := offset if self._event and abs(offset) <= REACH else None) != self._looked_at:
+            self._looked_at = looked_at
+            self.update()
         if not self._session.playing and (self._event is None or self._near_event() is None):
             self._resting.start()  # once the playhead rests, so that stepping and scrubbing cost nothing here
 
@@ -65,13 +86,14 @@ class Filmstrip(QWidget):
     def _aim(self) -> None:
         session, event = self._session, self._near_event()
         self._event = event
+        self._looked_at = None
         centre = session.document.clock.nearest_frame(event.time_s) if event else session.frame
         aspect = max(self.cell(0).width(), 1) / max(self.cell(0).height(), 1)
         if self._shank_of is not session.tracks:
             self._shank_of, self._shank_px = session.tracks, shank_px_of(session.tracks, self._viewport)
         box = foot_box(session.tracks, centre, session.document.proposal.facing, self._shank_px, self._viewport, aspect)
-        if (centre, box) != (self.centre, self._box):
-            self.centre, self._box, self._crops = centre, box, {}
+        if (centre, box, session.camera) != (self.centre, self._box, self._camera):
+            self.centre, self._box, self._camera, self._crops = centre, box, session.camera, {}
         if session.pictures:
             frames = (centre + offset for offset in range(-REACH, REACH + 1))
             session.pictures.want_crops(tuple(frame for frame in frames if 0 <= frame < session.frame_count), box)
@@ -112,9 +134,16 @@ class Filmstrip(QWidget):
         elif offset == 0:
             background = EVENT_COLORS.get(event.kind, WHITE)
             words, ink, fill = title_of(event.kind), theme.ink_on(background), QColor(background)
-        elif offset == self._hovered:
-            words = "Put it here"
-        if offset in (0, self._hovered):
+        button = self.move_button if self.centre + offset == self._session.frame else None
+        if button:
+            drawing.rounded(painter, button, theme.DARK.accent, 5)
+            title = (
+                "Move it here (M)"
+                if button.width() > painter.fontMetrics().horizontalAdvance("Move it here (M) ")
+                else "Move"
+            )
+            drawing.text(painter, button, title, theme.DARK.on_accent, drawing.CENTRE)
+        if button or offset in (0, self._hovered):
             painter.setPen(drawing.pen(fill if event and offset == 0 else WHITE, 2.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(cell.adjusted(1, 1, -1, -1))
@@ -138,14 +167,13 @@ class Filmstrip(QWidget):
         session, offset = self._session, self._offset_at(event.position())
         if offset is None or event.button() != Qt.MouseButton.LeftButton:
             return
-        frame = self.centre + offset
-        if self._event and offset:
-            editing.move_event(session, self._event, float(session.document.clock.time_s[frame]))
+        if (button := self.move_button) and button.contains(event.position()):
+            editing.move_to_playhead(session)
         else:
-            session.go_to(frame)
+            session.go_to(self.centre + offset)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """The strip has moved under the pointer by now, so a second click would move the event again."""
+        """The button may have appeared under the pointer, and a double click must not press it."""
 
 
 def foot_box(tracks: Tracks, frame: int, facing: str, shank_px: float, viewport: Viewport, aspect: float) -> Box:

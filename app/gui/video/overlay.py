@@ -19,6 +19,7 @@ WHITE, AMBER, CYAN = "#ffffff", "#ffc24b", "#6fd6ff"
 SHADE = QColor(12, 15, 20, 190)
 Points = Mapping[str, tuple[QPointF, Status]]
 _JOINT_ENDS = {"hip": ("shoulder", "knee"), "knee": ("hip", "ankle"), "ankle": ("knee", "toe")}
+_UNSEEN = {Status.MISSING: "Missing", Status.FILLED: "Hidden, filled in", Status.REPAIRED: "Taken from the other leg"}
 _TRAIL_S = 0.7
 _LOUPE_PX, _LOUPE_ZOOM = 140, 4
 
@@ -30,7 +31,7 @@ def points_at(tracks: Tracks, frame: int, viewport: Viewport) -> dict[str, tuple
 
 
 def draw_point(painter: QPainter, at: QPointF, status: Status, radius: float = 7.0) -> None:
-    """Told apart by shape as well as colour: a ring, a dashed ring, a square, a cross."""
+    """Told apart by shape as well as colour: a ring, a dashed ring, a square, a diamond, a cross."""
     ink = {Status.SEEN: WHITE, Status.MANUAL: CYAN}.get(status, AMBER)
     box = QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius)
     stroke = drawing.pen(ink, 1.8)
@@ -44,11 +45,13 @@ def draw_point(painter: QPainter, at: QPointF, status: Status, radius: float = 7
             painter.drawLines([inner.topLeft(), inner.bottomRight(), inner.topRight(), inner.bottomLeft()])
         elif status == Status.MANUAL:
             painter.drawRect(box.adjusted(1, 1, -1, -1))
+        elif status == Status.REPAIRED:
+            painter.drawPolygon([at + QPointF(x, y) * radius for x, y in ((0, -1), (1, 0), (0, 1), (-1, 0))])
         else:
             painter.drawEllipse(box)
 
 
-def draw_skeleton(painter: QPainter, points: Points, radius: float) -> None:
+def draw_skeleton(painter: QPainter, points: Points, radius: float, ink: str = WHITE) -> None:
     for start, end in BONES:
         if start in points and end in points:
             (first, first_status), (last, last_status) = points[start], points[end]
@@ -56,7 +59,10 @@ def draw_skeleton(painter: QPainter, points: Points, radius: float) -> None:
             if length > 2 * radius:
                 inset = (last - first) * (radius / length)  # the marker itself stays in plain view
                 style = Qt.PenStyle.DashLine if Status.FILLED in (first_status, last_status) else Qt.PenStyle.SolidLine
-                for stroke in (drawing.pen(QColor(12, 15, 20, 120), 3.4), drawing.pen(WHITE, 1.6, style)):
+                for stroke in (
+                    drawing.pen(QColor(12, 15, 20, 120), 3.4),
+                    drawing.pen(ink, 1.6 if ink == WHITE else 2.2, style),
+                ):
                     painter.setPen(stroke)
                     painter.drawLine(first + inset, last - inset)
     for at, status in points.values():
@@ -135,7 +141,7 @@ def draw_loupe(painter: QPainter, image: QImage, box: QRectF, at: QPointF, view:
 
 def draw_unseen(painter: QPainter, tracks: Tracks, frame: int, corner: QPointF) -> None:
     """Name the markers that were not seen in this frame, upwards from the corner."""
-    for status, words in ((Status.MISSING, "Missing"), (Status.FILLED, "Hidden, filled in")):
+    for status, words in _UNSEEN.items():
         if names := [name for name, now in zip(tracks.markers, tracks.status[frame], strict=True) if now == status]:
             box = drawing.pill(painter, corner, f"      {words}: {', '.join(names)}", WHITE, SHADE)
             draw_point(painter, QPointF(box.left() + 14, corner.y()), status, 6)

@@ -10,7 +10,6 @@ from PySide6.QtGui import (
     QContextMenuEvent,
     QMouseEvent,
     QPainter,
-    QPainterPath,
     QPaintEvent,
     QResizeEvent,
     QWheelEvent,
@@ -19,15 +18,15 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from app.gui.frames.pictures import Look, Picture
 from app.gui.jobs import tracking_jobs
+from app.gui.models.cameras import Camera
 from app.gui.models.session import Session
-from app.gui.models.tools import DrawRegion, Guide, PlaceMarker
+from app.gui.models.tools import DrawRegion, Guide, PlaceMarker, PlacePlane, Tool
 from app.gui.shell import theme
-from app.gui.video import overlay
+from app.gui.video import overlay, scene
 from app.gui.video.viewport import Viewport
 from app.gui.widgets import drawing
 from markertrack import tracking
 from markertrack.base.arrays import Bytes
-from markertrack.base.tracks import Status
 
 _GRAB_RADIUS = 12.0
 _LEAST_DRAG = 3.0
@@ -35,24 +34,29 @@ _LEAST_REGION_PX = 32
 
 
 class VideoView(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, camera: Camera) -> None:
         super().__init__()
         self._session: Session = session
-        self.viewport = Viewport.of(session.document.contents.source, session.tracks)
+        self.camera = camera
+        self.viewport = Viewport.of(
+            camera.contents.source, camera.tracks, *(leg.document.tracks for leg in [camera.behind] if leg)
+        )
         self.picture: Picture | None = None
         self.painted_frame: int | None = None
         self._pressed: QPointF | None = None
         self._pointer = QPointF()
         self._held: tuple[str, int, QPointF] | None = None  # marker, frame, its centre from the pointer
+        self._corner: int | None = None  # of the plane, while it is dragged
         self._hovered: str | None = None
         self._dragging = False
-        self.setAccessibleName("Video")
-        self.setMinimumSize(320, 160)
+        self.setAccessibleName("Second video" if camera.is_second else "Video")
+        self.setMinimumSize(200, 120)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.moved.connect(self._take_picture)
         session.pictures_ready.connect(self._take_picture)
+        session.changed.connect(self._take_picture)
         session.changed.connect(self.update)
         session.tool_changed.connect(self._choose_cursor)
         session.display_changed.connect(self._ask_for_pictures)
@@ -61,14 +65,21 @@ class VideoView(QWidget):
     @property
     def frame(self) -> int | None:
         """The frame on show, which can lag the playhead. All that is drawn or clicked belongs to this one."""
-        if self._session.pictures is None:
-            return self._session.frame
-        return self.picture.frame if self.picture and self.picture.frame < self._session.frame_count else None
+        if self.camera.pictures is None:
+            return self.camera.frame
+        return self.picture.frame if self.picture and self.picture.frame < self.camera.frame_count else None
+
+    @property
+    def _tool(self) -> Tool | None:
+        """The session's, if it is meant for this camera."""
+        tool = self._session.tool
+        is_second = tool.second_camera if isinstance(tool, Guide) else self._session.camera.is_second
+        return tool if is_second == self.camera.is_second else None
 
     @property
     def _aims(self) -> bool:
         """The pointer is about to say where a marker is."""
-        return self._held is not None or isinstance(self._session.tool, Guide | PlaceMarker)
+        return self._held is not None or isinstance(self._tool, Guide | PlaceMarker | PlacePlane)
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         about = QRectF(self.rect()).center() if about is None else about
@@ -79,7 +90,7 @@ class VideoView(QWidget):
         self.zoom_by(0.0)
 
     def _take_picture(self) -> None:
-        pictures = self._session.pictures
+        pictures = self.camera.pictures
         if pictures is None:
             self.picture = None
         elif (ready := pictures.picture()) is None or ready is self.picture:
@@ -87,18 +98,18 @@ class VideoView(QWidget):
         else:
             before, self.picture = self.frame, ready
             if before is not None and self.frame is not None and self._pressed is None:
-                self.viewport.follow(*self._session.tracks.xy_px[[before, self.frame], :, 0])
+                self.viewport.follow(*self.camera.tracks.xy_px[[before, self.frame], :, 0])
         self.update()
 
     def _ask_for_pictures(self) -> None:
-        session = self._session
-        if session.pictures:
-            marker, retouch = session.display.masked_marker, None
-            profile = marker and (session.display.profile or tracking_jobs.learned_profile(session.document))
+        session, camera = self._session, self.camera
+        if camera.pictures:
+            marker, retouch = camera is session.camera and session.display.masked_marker, None
+            profile = marker and (session.display.profile or tracking_jobs.learned_profile(camera.contents))
             if marker and profile:
                 retouch = partial(_masked, profile, marker)
             width = math.inf if self._aims else self.viewport.box[2] * self.devicePixelRatioF()
-            session.pictures.set_look(Look(max(round(min(width, self.viewport.width_px)), 16), retouch))
+            camera.pictures.set_look(Look(max(round(min(width, self.viewport.width_px)), 16), retouch))
         self._take_picture()
         self.update()
 
@@ -108,12 +119,13 @@ class VideoView(QWidget):
         self._ask_for_pictures()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        camera = self.camera
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.STAGE))
-            if self.picture and self._session.pictures:
+            if self.picture and camera.pictures:
                 self._draw_picture(painter, self.picture)
-            elif self._session.pictures or not self._session.tracks.markers:
-                words = "Opening the video…" if self._session.pictures else "No video"
+            elif camera.pictures or not camera.tracks.markers:
+                words = "Opening the video…" if camera.pictures else "No video"
                 drawing.text(painter, QRectF(self.rect()), words, theme.DARK.muted, drawing.CENTRE)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.frame is not None:
@@ -123,8 +135,8 @@ class VideoView(QWidget):
                 image = drawing.image_of(self.picture.bgra)
                 overlay.draw_loupe(painter, image, QRectF(*self.viewport.box), at, QRectF(self.rect()))
         self.painted_frame = self.frame
-        if self._session.pictures and self.frame == self._session.frame:
-            QTimer.singleShot(0, self, self._session.pictures.painted)  # after the other views too
+        if camera.pictures and self.frame == camera.frame:
+            QTimer.singleShot(0, self, camera.pictures.painted)  # after the other views too
 
     def _draw_picture(self, painter: QPainter, picture: Picture) -> None:
         box, image, ratio = QRectF(*self.viewport.box), drawing.image_of(picture.bgra), self.devicePixelRatioF()
@@ -135,70 +147,42 @@ class VideoView(QWidget):
         painter.drawImage(box, image)
 
     def _draw_overlay(self, painter: QPainter, frame: int) -> None:
-        session, display = self._session, self._session.display
-        self._draw_region(painter)
-        if isinstance(session.tool, Guide):
-            for click in session.tool.clicks:
-                if click.frame == frame:
-                    self._draw_named(painter, QPointF(*self.viewport.to_screen(click.x_px, click.y_px)), click.marker)
-            return
-        points = overlay.points_at(session.tracks, frame, self.viewport)
-        if self._held and self._dragging and self._held[1] == frame:
-            points[self._held[0]] = (self._pointer + self._held[2], Status.MANUAL)
-        if display.trails:
-            overlay.draw_trails(painter, session.tracks, frame, self.viewport)
-        if display.angles and not display.masked_marker and not (self._held and self._dragging):
-            proposal = session.document.proposal
-            angles_deg = {joint: float(values[frame]) for joint, values in proposal.angles_deg.items()}
-            overlay.draw_angles(painter, points, angles_deg, proposal.facing)
-        if display.skeleton:
-            overlay.draw_skeleton(painter, points, min(max(self.viewport.box[3] / 70, 5.0), 16.0))
-            overlay.draw_unseen(painter, session.tracks, frame, QPointF(12, self.height() - 22))
-            if self._hovered in points and not self._dragging:
-                hint = f"{self._hovered.capitalize()}: drag to correct"
-                drawing.pill(painter, points[self._hovered][0] + QPointF(14, 22), hint, overlay.WHITE, overlay.SHADE)
-        if display.masked_marker:
-            words = f"Yellow: all that has the {display.masked_marker} marker's colour"
-            drawing.pill(painter, QPointF(12, 52), words, overlay.WHITE, overlay.SHADE)
-        elif not session.playing:
-            overlay.draw_events(painter, session.labels, frame, QPointF(12, 52))
-        painter.setFont(drawing.scaled_font(self.font(), 1.1, bold=True))
-        overlay.draw_phase(painter, session.labels, float(session.document.clock.time_s[frame]), QPointF(12, 24))
-
-    def _draw_named(self, painter: QPainter, at: QPointF, marker: str) -> None:
-        overlay.draw_point(painter, at, Status.MANUAL)
-        drawing.pill(painter, at + QPointF(14, 0), marker.capitalize(), overlay.WHITE, overlay.SHADE)
-
-    def _draw_region(self, painter: QPainter) -> None:
-        session = self._session
-        if isinstance(session.tool, DrawRegion) and self._pressed is not None:
-            box = QRectF(self._pressed, self._pointer).normalized()
-        elif session.display.region and session.display.shows_region:
-            x, y, width, height = session.display.region
-            corners = (
-                self.viewport.to_screen(x - 0.5, y - 0.5),
-                self.viewport.to_screen(x + width - 0.5, y + height - 0.5),
-            )
-            box = QRectF(QPointF(*corners[0]), QPointF(*corners[1]))
+        session, camera, tool, box = self._session, self.camera, self._tool, QRectF(self.rect())
+        if isinstance(tool, DrawRegion) and self._pressed is not None:
+            scene.draw_region(painter, QRectF(self._pressed, self._pointer).normalized(), box)
+        elif (region := session.display.region) and session.display.shows_region and camera is session.camera:
+            scene.draw_region(painter, scene.box_of(region, self.viewport), box)
+        if isinstance(tool, Guide):
+            scene.draw_guide(painter, tool, frame, self.viewport)
+        elif isinstance(tool, PlacePlane):
+            scene.draw_plane_tool(painter, tool, camera, self.viewport)
         else:
-            return
-        outside = QPainterPath()
-        outside.addRect(QRectF(self.rect()))
-        outside.addRect(box)
-        painter.fillPath(outside, theme.color(theme.STAGE, 0.55))
-        painter.strokePath(outside, drawing.pen(overlay.WHITE, 1, Qt.PenStyle.DashLine))
+            is_held = self._held and self._dragging and self._held[1] == frame
+            held = (self._held[0], self._pointer + self._held[2]) if self._held and is_held else None
+            hovered = None if self._dragging else self._hovered
+            scene.draw_walker(painter, session, camera, frame, self.viewport, held, hovered)
 
     def _marker_at(self, at: QPointF) -> tuple[str, QPointF] | None:
         session = self._session
-        if self.frame is None or session.tool or session.playing or not session.display.skeleton:
+        is_editable = self.camera.labels is not None and session.display.skeleton
+        if self.frame is None or session.tool or session.playing or not is_editable:
             return None
-        points = overlay.points_at(session.tracks, self.frame, self.viewport)
+        points = overlay.points_at(self.camera.tracks, self.frame, self.viewport)
         near = [(_length(point - at), name) for name, (point, _) in points.items()]
         distance, name = min(near, default=(math.inf, ""))
         return (name, points[name][0] - at) if distance <= _GRAB_RADIUS else None
 
+    def _corner_at(self, at: QPointF) -> int | None:
+        corners_px = tool.corners_px if isinstance(tool := self._tool, PlacePlane) else []
+        distances = [_length(QPointF(*self.viewport.to_screen(*corner)) - at) for corner in corners_px]
+        return distances.index(min(distances)) if min(distances, default=math.inf) <= 2 * _GRAB_RADIUS else None
+
+    def _activate(self) -> None:
+        if self.camera.labels and self._session.tool is None:
+            self._session.use_leg(self.camera.labels.document.side)
+
     def _choose_cursor(self) -> None:
-        if isinstance(self._session.tool, Guide | PlaceMarker | DrawRegion) or self._hovered:
+        if isinstance(self._tool, Guide | PlaceMarker | DrawRegion | PlacePlane) or self._hovered:
             self.setCursor(Qt.CursorShape.CrossCursor)
         else:
             self.setCursor(Qt.CursorShape.OpenHandCursor if self.viewport.zoom > 1 else Qt.CursorShape.ArrowCursor)
@@ -206,7 +190,9 @@ class VideoView(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
+            self._activate()
             self._pressed = self._pointer = event.position()
+            self._corner = self._corner_at(event.position())
             found = self._marker_at(event.position())
             self._held = (found[0], self.frame, found[1]) if found and self.frame is not None else None
             self._ask_for_pictures()
@@ -223,7 +209,9 @@ class VideoView(QWidget):
             return
         self._dragging |= _length(event.position() - self._pressed) >= _LEAST_DRAG
         if self._dragging:
-            if not self._held and not isinstance(self._session.tool, DrawRegion):
+            if self._corner is not None and isinstance(tool := self._tool, PlacePlane):
+                tool.corners_px[self._corner] = self.viewport.clamped(*self._in_picture(event.position()))
+            elif not self._held and not isinstance(self._tool, DrawRegion):
                 moved = event.position() - self._pointer
                 self.viewport.pan(moved.x(), moved.y())
             self._pointer = event.position()
@@ -233,11 +221,11 @@ class VideoView(QWidget):
         if event.button() != Qt.MouseButton.LeftButton or self._pressed is None:
             return
         pressed, held, dragged = self._pressed, self._held, self._dragging
-        self._pressed, self._held, self._dragging = None, None, False
+        self._pressed, self._held, self._corner, self._dragging = None, None, None, False
         if held and dragged:
             xy_px = self.viewport.clamped(*self._in_picture(event.position() + held[2]))
             tracking_jobs.correct_marker(self._session, held[0], held[1], xy_px)
-        elif isinstance(self._session.tool, DrawRegion):
+        elif isinstance(self._tool, DrawRegion):
             self._set_region(pressed, event.position())
         elif self.viewport.zoom == 1 or not dragged:
             self._click(*self._in_picture(event.position()))
@@ -255,8 +243,9 @@ class VideoView(QWidget):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         session, frame, xy_px = self._session, self.frame, self._in_picture(QPointF(event.pos()))
-        if frame is None or session.tool:
+        if frame is None or session.tool or self.camera.labels is None:
             return
+        self._activate()
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         correct = partial(tracking_jobs.correct_marker, session)
@@ -273,7 +262,7 @@ class VideoView(QWidget):
         return self.viewport.to_picture(at.x(), at.y())
 
     def _click(self, x_px: float, y_px: float) -> None:
-        session, tool, frame = self._session, self._session.tool, self.frame
+        session, tool, frame = self._session, self._tool, self.frame
         if frame is None or not self.viewport.holds(x_px, y_px):
             return
         if isinstance(tool, Guide) and tool.marker:

@@ -28,9 +28,10 @@ class Viewport:
     down: float = 0.5
 
     @classmethod
-    def of(cls, source: Source, tracks: Tracks) -> "Viewport":
+    def of(cls, source: Source, *legs: Tracks) -> "Viewport":
         """The video's picture or, in a trial without one, a box round the tracks."""
-        known = tracks.xy_px[np.isfinite(tracks.xy_px).all(axis=2)] if source.kind != "video" else np.empty((0, 2))
+        points = [leg.xy_px[np.isfinite(leg.xy_px).all(axis=2)] for leg in legs if source.kind != "video"]
+        known = np.concatenate([np.empty((0, 2)), *points])
         if not len(known):
             return cls(-0.5, -0.5, source.width or 16, source.height or 9)
         low, size = known.min(axis=0), np.ptp(known, axis=0)

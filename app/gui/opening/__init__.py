@@ -1,0 +1,1 @@
+"""From what the user drops or chooses to an open trial or study."""

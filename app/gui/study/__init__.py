@@ -1,0 +1,1 @@
+"""A folder of videos and trials, as a table to work through."""
