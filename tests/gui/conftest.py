@@ -12,7 +12,7 @@ from markertrack.run.pipeline import run
 from markertrack.run.request import LogRequest, Request
 from markertrack.synthetic import make_walk
 from markertrack.synthetic.film import MARKER_RADIUS_M, draw_disc, film_walk
-from markertrack.video import Frame, VideoReader
+from markertrack.video import Frame, VideoReader, cache
 from tests.gui.user import User
 
 GAP_S = (11.0, 12.0)
@@ -25,6 +25,7 @@ def new_user(qtbot, tmp_path, monkeypatch):
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeMenuBar)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     monkeypatch.setattr(main_window, "own_folders", lambda: [tmp_path / "documents"])
+    monkeypatch.setenv(cache.VARIABLE, str(tmp_path / "cache"))
     threads, users, decoding_threads = set(threading.enumerate()), [], set()
 
     def watch(owner, name):
@@ -55,6 +56,7 @@ def new_user(qtbot, tmp_path, monkeypatch):
         user.window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     users.clear()
+    cache.set_enabled(True)
     gc.collect(1)  # here, and not on some later test's worker thread
     assert set(threading.enumerate()) <= threads
     assert threading.main_thread() not in decoding_threads

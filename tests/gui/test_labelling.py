@@ -180,5 +180,5 @@ def test_each_edit_records_who_and_when(user):
     user.press("N", "Return")
     user.menu("Edit", "History")
     when, who, what = (user.dialog().findChild(QTableWidget).item(0, column).text() for column in range(3))
-    assert (when[:2], who, what[:7]) == ("20", "Rater B", "Confirm")
+    assert (when[:2], who, what) == ("20", "Rater B", "Check a gap")
     user.press("Esc")

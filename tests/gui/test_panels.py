@@ -56,7 +56,7 @@ def test_a_number_may_have_either_decimal_mark(user, language, text):
 
 def test_the_trace_is_dragged_anchored_and_given_back_to_the_machine(user):
     user.tab("Sensors")
-    assert user.sensors.status.text().startswith("✓ Aligned with the video, to ±")
+    assert user.sensors.status.text().startswith("✓ Aligned with the video, within ")
     found = clock_of(user)
     user.push("Drag the trace")
     user.drag(user.timeline, user.on_timeline(1.0, "plot"), user.on_timeline(1.5, "plot"))

@@ -89,6 +89,8 @@ def test_a_video_with_no_markers_asks_for_clicks_and_can_be_labelled_by_hand(new
     user = new_user().drop(plain_video)
     assert "Click the hip marker" in user.banner.headline.text()
     user.push("Label by hand")
+    assert user.review.keys.isVisible()
+    user.push("Left leg")
     frames = {10: "1", 14: "2", 24: "3", 31: "4", 37: "5", 44: "1", 65: "4", 78: "1"}
     for frame, digit in frames.items():
         user.go_to(frame)
@@ -98,7 +100,8 @@ def test_a_video_with_no_markers_asks_for_clicks_and_can_be_labelled_by_hand(new
         user.tab(title)
     phases = [row["phase"] for row in rows_of(user.export() / "frames.csv")]
     assert phases[9:15] == ["", *["heel_strike"] * 4, "stance"]
-    assert phases[30:32] + phases[64:66] == ["heel_off", "swing_1", "stance", "swing_1"]
+    assert phases[30:32] + phases[64:66] == ["heel_off", "swing_1", "", ""]  # the second stride has no inner events
+    assert {row["side"] for row in rows_of(user.export() / "strides.csv")} == {"left"}
 
 
 def test_a_click_on_no_marker_is_explained_and_can_be_taken_back(new_user, plain_video):

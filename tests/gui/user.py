@@ -49,6 +49,10 @@ class User:
         return self.session.document
 
     @property
+    def study(self):
+        return self.window.visit.view
+
+    @property
     def on_disk(self):
         return TrialFile(self.session.file.path).document
 
@@ -66,8 +70,9 @@ class User:
         def is_still():
             session = self.window.session
             if self.window.jobs.running or session is None:
-                return not self.window.jobs.running
-            return not session.jobs.running and (session.playing or self.video.painted_frame == session.frame)
+                return not self.window.jobs.running and not (self.window.visit and self.study.study.jobs.running)
+            is_shown = all(view.painted_frame == view.camera.frame for view in self.videos.views)
+            return not session.jobs.running and (session.playing or is_shown)
 
         wait(is_still)
 

@@ -58,7 +58,7 @@ class Pictures:
         self.spare_the_processor = False
         recording = Recording(path, further_parts(source, path) if source else [], frame_count)
         self._cache = FrameCache(recording, self._wake, on_error)
-        self.proxy = Proxy(recording, self._is_idle)
+        self.proxy = Proxy(recording, self._is_idle, self._wake)
         self._thread = Thread(target=self._run, name="pictures", daemon=True)
         self._thread.start()
 

@@ -50,6 +50,8 @@ class Jobs(QObject):
         failed: Callable[[Exception], object] | None = None,
         can_cancel: bool = True,
     ) -> None:
+        if self._closed:  # a timer of a closed trial may still fire
+            return
         job = Job(title, lane, can_cancel)
         self.running.append(job)
         if lane not in self._lanes:

@@ -42,6 +42,10 @@ MENUS: dict[str, tuple[tuple[Command, ...], ...]] = {
             Command("compare", "Compare with another trial…"),
             Command("copy_trial", "Continue in a copy…"),
         ),
+        (
+            Command("keep_pictures", "Keep pictures between openings", checkable=True),
+            Command("clear_pictures", "Clear the kept pictures"),
+        ),
         (Command("close", "Close", ("Ctrl+W",)), Command("quit", "Quit", ("Ctrl+Q",))),
     ),
     "&Edit": (

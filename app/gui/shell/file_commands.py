@@ -1,15 +1,15 @@
-"""The File menu's commands that begin by choosing files."""
+"""The File menu's commands that begin by choosing files, and those of the cache."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from app.gui.dialogs.basic import choose_files
+from app.gui.dialogs.basic import Message, choose_files
 from app.gui.opening.dropped import LOG_SUFFIXES, Dropped
 from app.gui.shell.commands import Handlers
 from markertrack.formats.tracks import TRACK_SUFFIXES
-from markertrack.video import VIDEO_SUFFIXES
+from markertrack.video import VIDEO_SUFFIXES, cache
 
 if TYPE_CHECKING:
     from app.gui.shell.main_window import MainWindow
@@ -31,6 +31,8 @@ def handlers(window: "MainWindow") -> Handlers:
     found = {
         "open": choosing("Open", "Videos, trials, points and logs", every_suffix, window.open_paths),
         "open_folder": lambda: choose_files(window, "Open a folder", start(), window.open_paths, mode="folder"),
+        "keep_pictures": lambda: keep_pictures(window, not cache.is_enabled()),
+        "clear_pictures": partial(_clear_pictures, window),
     }
     if (session := window.session) is None:
         return found
@@ -47,6 +49,20 @@ def handlers(window: "MainWindow") -> Handlers:
     if any(camera.lacks_video for camera in session.cameras):
         found["locate_video"] = choosing("Locate the video", "Videos", VIDEO_SUFFIXES, window.opener.relink)
     return found
+
+
+def keep_pictures(window: "MainWindow", wanted: bool) -> None:
+    cache.set_enabled(wanted)
+    window.preferences.set("cache", "on" if wanted else "off")
+    window.commands["keep_pictures"].setChecked(cache.is_enabled())
+
+
+def _clear_pictures(window: "MainWindow") -> None:
+    def done(freed_bytes: int) -> None:
+        text = f"{freed_bytes / 1e6:,.0f} MB were deleted from {cache.folder()}. No video or label was touched."
+        Message(window, "The kept pictures are gone", text)
+
+    window.jobs.start("", lambda _: cache.clear(), done, lane="cache")
 
 
 def compare(window: "MainWindow", trials: Sequence[Path]) -> None:

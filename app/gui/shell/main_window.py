@@ -45,6 +45,7 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences()
         theme.apply(self.preferences.text("theme", "system"))
         self.commands = Actions(self)
+        file_commands.keep_pictures(self, self.preferences.text("cache") != "off")
         self.jobs = Jobs(self)
         self.workspace: Workspace | None = None
         self.visit: Visit | None = None  # the open study, which stays behind a trial
