@@ -159,13 +159,13 @@ def test_an_older_proposal_stays_until_it_is_proposed_anew(new_user, trial):
     assert not user.banner.isVisible()
 
 
-def test_a_verdict_of_walking_backwards_is_overruled(new_user, tmp_path):
-    tracks = walk_of(12.0).tracks
-    user = new_user().drop(make_trial(tmp_path / "walk", tracks=replace(tracks, xy_px=tracks.xy_px[::-1])).path)
-    assert not user.document.strides
+def test_a_verdict_of_hopping_is_overruled(new_user, tmp_path):
+    user = new_user().drop(make_trial(tmp_path / "walk", walk_of(12.0, hops_s=(6.0,))).path)
+    before = len(user.document.events)
     user.push("Label it anyway")
     user.settle()
-    assert user.on_disk.strides
+    assert len(user.on_disk.events) > before
+    assert not user.banner.isVisible()
 
 
 def test_the_plane_is_dragged_sized_and_refused_when_crossed(new_user, plain_video, short_walk):

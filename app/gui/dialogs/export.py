@@ -90,6 +90,8 @@ class ExportDialog(Dialog):
         for signal in (group.buttonClicked, self.folder.textChanged, self.options["folds"].toggled):
             signal.connect(self._update)
         self.accepted.connect(self._start)
+        if session:
+            self.finished.connect(session.display_changed)  # the stride plots show the chosen bands too
         self.accepted.connect(lambda: preferences.set("format", self.format))
         formats = QGridLayout()
         formats.setVerticalSpacing(7)

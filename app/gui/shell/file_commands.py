@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.gui.dialogs.basic import Message, choose_files
+from app.gui.dialogs.comparison import compare_trials
 from app.gui.opening.dropped import LOG_SUFFIXES, Dropped
 from app.gui.shell.commands import Handlers
 from markertrack.formats.tracks import TRACK_SUFFIXES
@@ -65,11 +66,5 @@ def _clear_pictures(window: "MainWindow") -> None:
     window.jobs.start("", lambda _: cache.clear(), done, lane="cache")
 
 
-def compare(window: "MainWindow", trials: Sequence[Path]) -> None:
-    from app.gui.dialogs.comparison import compare_trials
-
-    compare_trials(window, trials)
-
-
 def _compare_with(window: "MainWindow", trial: Path, earlier: list[Path]) -> None:
-    compare(window, [*earlier, trial])
+    compare_trials(window, [*earlier, trial])

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.gui.dialogs.basic import report
+from app.gui.dialogs.comparison import compare_trials
 from app.gui.models import editing
 from app.gui.models.session import Session
 from app.gui.opening.trials import Wanted
-from app.gui.shell.file_commands import compare
 from app.gui.study.model import Study
 from app.gui.study.view import StudyView
 from markertrack.batch.study import Row, trial_path_for
@@ -27,7 +27,7 @@ class Visit:
         self.study.failed.connect(partial(report, window))
         self.view = StudyView(self.study, window.commands, window.preferences)
         self.view.opened.connect(self._open)
-        self.view.compared.connect(partial(compare, window))
+        self.view.compared.connect(partial(compare_trials, window))
 
     def holds(self, trial: Path) -> bool:
         return trial.resolve().is_relative_to(self.study.folder)
