@@ -12,6 +12,7 @@ import pandas as pd
 
 from benchmarks.hard_scenes import GREEN, RED, WHITE, Scene, Truth, film_scene
 from benchmarks.reference import data_folder
+from benchmarks.tracking_painted import repainted, repainted_name, true_markers
 from markertrack.base.tracks import MARKERS
 from markertrack.video import VideoReader, write_video
 
@@ -29,13 +30,6 @@ class Change:
     channels: tuple[int, int, int] = (0, 1, 2)  # another order turns every hue
     gains: tuple[float, float, float] = (1.0, 1.0, 1.0)  # the light's colour and strength
     crf: int = 20
-
-
-def true_markers(walk: str) -> Truth:
-    table = pd.read_csv(data_folder() / "walks" / walk / "true_markers.csv")
-    markers = tuple(name for name in MARKERS if f"{name}_visible" in table)
-    visible = table[[f"{name}_visible" for name in markers]].to_numpy()
-    return Truth(markers, table.time_s.to_numpy(), _points(table, markers), visible)
 
 
 def alter_video(source: Path, target: Path, change: Change) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
@@ -65,7 +59,7 @@ def alter_video(source: Path, target: Path, change: Change) -> tuple[np.ndarray,
 
 def altered(walk: str, change: Change, path: Path) -> Truth:
     kept, moved = alter_video(data_folder() / "walks" / walk / "video.mp4", path, change)
-    truth = true_markers(walk)
+    truth = true_markers(data_folder() / "walks" / walk)
     return Truth(
         truth.markers, truth.time_s[kept] - truth.time_s[kept[0]], moved(truth.xy_px[kept]), truth.visible[kept]
     )
@@ -90,7 +84,7 @@ def prepared(name: str, cache: Path) -> tuple[Path, Truth]:
     video, facts = cache / f"{name}.mp4", cache / f"{name}.npz"
     if not facts.exists():
         cache.mkdir(parents=True, exist_ok=True)
-        np.savez(facts, **CASES[name](video)._asdict())
+        np.savez(facts, **(CASES | REPAINTED | KEPT_ASIDE)[name](video)._asdict())
     with np.load(facts) as stored:
         return video, Truth(**stored)._replace(markers=tuple(stored["markers"].tolist()))
 
@@ -156,3 +150,5 @@ CASES: dict[str, Maker] = {
     "heel-no-toe": partial(rendered, "wbds01-049-left", Scene((40, 90, 240), (*_LEG, "heel"), seed=16), every=2),
     **{f"lot-{seed}": partial(drawn_by_lot, seed) for seed in range(100, 142)},
 }
+REPAINTED: dict[str, Maker] = {repainted_name(seed): partial(repainted, seed) for seed in range(35)}
+KEPT_ASIDE: dict[str, Maker] = {repainted_name(seed): partial(repainted, seed) for seed in range(35, 56)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -14,15 +15,16 @@ from markertrack.base.tracks import BONES, REQUIRED_MARKERS, Status, Tracks
 from markertrack.errors import InputError
 from markertrack.tracking.appearance.clicks import Click, check_clicks
 from markertrack.tracking.appearance.profile import ColorSpace, Profile, Region
-from markertrack.tracking.discovery import discover
+from markertrack.tracking.discovery import Discovery, discover
 from markertrack.tracking.following.scene import bounds_of, motion_clock
 from markertrack.tracking.following.seeding import seed_from
-from markertrack.tracking.following.sweep import Sightings, sweep
+from markertrack.tracking.following.sweep import Sightings, backwards, batch_size, sweep
 from markertrack.tracking.repair.checking import checked_points
 from markertrack.tracking.repair.filling import Points, as_xy, fill_gaps, median_length_px
 from markertrack.video import Frame, VideoInfo, VideoReader
 
 _LESSON_S = 2.0  # followed after a click that lies outside the span to track
+_BATCHES_BACK = 3  # each may have to be decoded from a distant key frame
 _RARELY_SEEN = 0.7
 
 
@@ -89,11 +91,12 @@ def _track(
 ) -> Tracked:
     video = reader.info
     time_s = motion_clock(video.frame_times_s, time_scale)
-    clicks = clicks or discover(reader, given, frames, time_s, progress)
+    clicks, doubt, picture = Discovery(clicks) if clicks else discover(reader, given, frames, time_s, progress)
     profile, scene, pins = seed_from(clicks, reader, given)
     markers = tuple(profile.markers)
     sightings = Sightings(video.frame_count, len(markers))
-    passes = _passes(clicks, frames, time_s)
+    batch = batch_size(video)
+    passes = _passes(clicks, frames, time_s, _BATCHES_BACK * batch)
     total, done = sum(map(len, passes)), count(1)
 
     def on_frame() -> None:
@@ -102,8 +105,8 @@ def _track(
 
     unwatched = set(frames)
 
-    def watched(span: range) -> Iterator[Frame]:
-        for frame in reader.frames(span.start, span.stop):
+    def watched(start: int, stop: int) -> Iterator[Frame]:
+        for frame in reader.frames(start, stop):
             if watch and frame.index in unwatched:
                 unwatched.remove(frame.index)
                 watch(frame)
@@ -111,7 +114,11 @@ def _track(
 
     progress("Tracking", 0.0)
     for span in passes:
-        sweep(watched(span), time_s, scene, sightings, pins, on_frame)
+        if span.step > 0:
+            earlier = partial(backwards, reader.frames, batch, span.start)
+            sweep(watched(span.start, span.stop), time_s, scene, sightings, pins, on_frame, earlier)
+        else:
+            sweep(backwards(watched, batch, span[-1], span[0] + 1), time_s, scene, sightings, pins, on_frame, way=-1)
     points = checked_points(sightings, time_s, scene)
     points[: frames.start] = points[frames.stop :] = np.nan
     status = np.where(np.isnan(points), Status.MISSING, Status.SEEN).astype(np.uint8)
@@ -122,7 +129,8 @@ def _track(
     return Tracked(
         replace(tracks, time_s=video.frame_times_s),
         replace(profile, lengths_px=_lengths_px(points, markers)),
-        _warnings(tracks, frames, video),
+        ((doubt,) if doubt else ()) + _warnings(tracks, frames, video),
+        picture,
     )
 
 
@@ -134,9 +142,12 @@ def _check_enough(named: set[str], video: VideoInfo) -> None:
         )
 
 
-def _passes(clicks: list[Click], frames: range, time_s: Floats) -> list[range]:
-    """On from the first click, and then, with the whole leg learned, the frames in which some of it was unknown."""
-    taught = [min(click.frame for click in clicks if click.marker == name) for name in {c.marker for c in clicks}]
+def _passes(clicks: list[Click], frames: range, time_s: Floats, most_back: int) -> list[range]:
+    """On from the first click, and then, with the whole leg learned, the frames in which some of it was unknown.
+
+    Those nearest the click are gone through backwards, so that the names pass on from it.
+    """
+    taught = list({click.marker: click.frame for click in reversed(clicks)}.values())
     lessons = [
         range(frame, int(np.searchsorted(time_s, time_s[frame] + _LESSON_S)))
         for frame in sorted(set(taught))
@@ -146,8 +157,9 @@ def _passes(clicks: list[Click], frames: range, time_s: Floats) -> list[range]:
     if lessons or not inside:
         return [*lessons, frames]
     first, last = min(inside), max(inside)
-    again = [range(frames.start, min(last + 3, frames.stop))] if last > frames.start else []
-    return [range(first, frames.stop), *again]
+    turn = max(frames.start, last - most_back)
+    passes = [range(first, frames.stop), range(last - 1, turn - 1, -1), range(frames.start, turn)]
+    return [span for span in passes if span]
 
 
 def _lengths_px(points: Points, markers: tuple[str, ...]) -> dict[str, float]:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.hard_scenes import GREEN, Scene
+from markertrack.camera import Lens, lens_for, plane_from
 from markertrack.errors import InputError
 from markertrack.tracking import (
     DiscoveryFailed,
@@ -50,6 +51,19 @@ def test_a_profile_of_one_colour_needs_no_clicks_and_refuses_another_colour(film
         track(clip.video, profile=PROFILE)
 
 
+def test_a_plane_and_a_lens_are_kept_and_follow_the_resolution():
+    plane = plane_from((99.5, 99.5, 500, 110, 490, 400, 105, 420, 2.0, 1.5))
+    profile = replace(PROFILE, plane=plane, lens=Lens("pinhole", (700.0, 700.0), (320.0, 280.0), (-0.2, 0.05, 0, 0)))
+    text = profile_to_json(profile)
+    assert profile_from_json(text, "lab.json") == profile
+    assert (json.loads(text)["version"], json.loads(TEXT)["version"]) == (2, 1)
+    doubled = profile.fitted_to(1280, 1120)
+    assert doubled.plane.corners_px[0] == (199.5, 199.5)
+    assert lens_for(doubled.lens, (1280, 1120)).focal_px == (1400, 1400)
+    with pytest.raises(InputError, match="not a rectangle"):
+        profile_from_json(text.replace("490", "-490"), "lab.json")
+
+
 def test_sizes_and_region_follow_the_resolution():
     doubled = PROFILE.fitted_to(1280, 1120)
     assert (doubled.roi, doubled.markers["hip"].radius_px) == ((0, 0, 1200, 1120), 10)
@@ -73,7 +87,7 @@ def test_a_profile_reads_back_however_an_editor_saved_it(tmp_path, encoding):
     [
         ("", "not a usable"),
         ("[" * 50_000, "not a usable"),
-        (TEXT.replace('"version": 1', '"version": 2'), "newer MarkerTrack"),
+        (TEXT.replace('"version": 1', '"version": 3'), "newer MarkerTrack"),
         (TEXT.replace("markertrack-profile", "markertrack-model"), "not a marker profile"),
         (TEXT.replace('"knee":', '"elbow":'), "'elbow' is none of"),
         (TEXT.replace("5.5", "5000"), "larger than the picture"),

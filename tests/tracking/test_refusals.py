@@ -27,12 +27,12 @@ def test_no_leg_is_invented(film, scene):
         track(film(scene, **SHORT).video)
 
 
-def test_the_command_exits_2_and_writes_nothing(film, command, tmp_path):
+def test_the_command_exits_2_and_writes_only_its_picture(film, command, tmp_path):
     video = film(Scene(RED, ("shoulder", "hip", "knee")), **SHORT).video
     outcome = command("run", video.path, "-o", tmp_path / "out")
     assert (outcome.code, outcome.out) == (2, "")
     assert "No markers that move as a leg" in outcome.err
-    assert not (tmp_path / "out").exists()
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["discovery.png"]
 
 
 def test_of_two_walkers_a_region_chooses_one(film, tmp_path):

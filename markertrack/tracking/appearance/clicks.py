@@ -11,12 +11,15 @@ from markertrack.base.arrays import Bools, Bytes
 from markertrack.base.tracks import MARKERS
 from markertrack.errors import InputError
 from markertrack.tracking.appearance.colors import Color, color_of, likeness, likeness_rows
-from markertrack.tracking.appearance.profile import ColorSpace, MarkerLook
+from markertrack.tracking.appearance.discs import fit_discs, weighted
+from markertrack.tracking.appearance.profile import LEAST_SATURATION, LEAST_VALUE, ColorSpace, MarkerLook
 from markertrack.tracking.appearance.spots import Box, square
 from markertrack.video import Frame, VideoInfo
 
 _WIDTHS = (0.016, 0.028, 0.05, 0.085, 0.14)  # the marker widths to try, as shares of the picture's shorter side
 _LEAST_CONTRAST = 28
+_DIMMEST_WHITE = 120
+_ROUND = 0.11  # of its radius: a disc's edge strays less
 _HUE_MARGIN_DEG = 25
 _WARM_HUES_DEG, _COOL_HUES_DEG = (10, 50), (180, 250)
 
@@ -72,13 +75,62 @@ def sample_marker(frame: Frame, at: complex, others: Sequence[complex], space: C
     for other in others:
         own &= distance <= np.abs(grid - other)
     widths = [max(5, int(share * side / step)) for share in _WIDTHS]
+    sample = None
     for slack_px in (max(2.5, side / 300), max(6, side / 110)):
         near = own & (distance <= slack_px)
         if near.any() and (found := _best_patch(rgb, near, own, widths, space)):
             patch, white, burnt_core = found
             points = grid[patch.pixels]
-            return Sample(complex(points.mean()), _look_of(patch, points, step, white, burnt_core))
-    return None
+            offsets = points - points.mean()
+            spread, stretch = np.mean(np.abs(offsets) ** 2) + step * step / 6, abs(np.mean(offsets**2))
+            sizes_px = math.sqrt(2 * (spread - stretch)), math.sqrt(2 * (spread + stretch))
+            sample = Sample(complex(points.mean()), _look_of(patch.color, patch.contrast, *sizes_px, white, burnt_core))
+            break
+    if sample and sample.look.burnt_core:
+        return sample
+    disc = _disc_at(frame, at, others, space)
+    return disc if disc and not (sample and _is_same(sample, disc)) else sample
+
+
+def _disc_at(frame: Frame, at: complex, others: Sequence[complex], space: ColorSpace) -> Sample | None:
+    """A marker known by its outline alone: one that lies on something of its own colour, or runs into it."""
+    side = min(frame.width, frame.height)
+    radii = np.geomspace(2.5, max(6.0, _WIDTHS[2] * side / 2), 7)
+    half = int(4 * radii[-1])
+    x0, y0 = max(0, round(at.real) - half), max(0, round(at.imag) - half)
+    picture = weighted(frame.yuv_window(x0, y0, round(at.real) + half, round(at.imag) + half))
+    corner = complex(x0, y0)
+    guesses = at - corner + radii[:, None] * np.array([0, 0.5, 0.5j, -0.5, -0.5j])
+    discs = fit_discs(picture, guesses.ravel(), np.repeat(radii, guesses.shape[1]), rounds=4)
+    off_px = np.abs(discs.at + corner - at)
+    fit = (discs.raggedness < _ROUND) & (discs.shown > 0.75) & (off_px < discs.radius) & (discs.radius > 2)
+    for other in others:
+        fit &= np.abs(discs.at + corner - other) > np.maximum(off_px, discs.radius)
+    if not fit.any():
+        return None
+    best = int(np.argmax(fit * discs.contrast / (discs.raggedness + _ROUND)))
+    rgb = np.clip(frame.yuv_to_rgb @ [*discs.color[best], 1], 0, 255)
+    color = color_of(*rgb.tolist(), space)
+    white = _is_pale(color)
+    level = float(np.min(likeness_rows(None if white else color[0], space) @ rgb))
+    if level < (_DIMMEST_WHITE if white else _LEAST_CONTRAST) or (not white and _is_warm(color) and color[1] < 0.7):
+        return None
+    radius_px = 1.07 * float(discs.radius[best])
+    return Sample(corner + complex(discs.at[best]), _look_of(color, 0.7 * level, radius_px, radius_px, white, False))
+
+
+def _is_same(sample: Sample, disc: Sample) -> bool:
+    look, radius_px = sample.look, disc.look.radius_px
+    return (
+        abs(sample.at - disc.at) < 0.3 * radius_px
+        and 0.7 * radius_px < look.radius_px <= look.half_length_px < 1.5 * radius_px
+    )
+
+
+def _is_pale(color: Color) -> bool:
+    """As lamps tint white one way, and daylight the other."""
+    cool = _COOL_HUES_DEG[0] < color[0] < _COOL_HUES_DEG[1]
+    return color[1] < (0.33 if cool or _is_warm(color) else 0.24)
 
 
 def _best_patch(
@@ -108,15 +160,15 @@ def _is_skin(patch: _Patch) -> bool:
 
 
 def _is_white_after_all(colored: _Patch, white: _Patch, near: Bools) -> bool:
-    hue_deg, saturation, _ = colored.color
+    saturation = colored.color[1]
     if white.color[1] < 0.6 * saturation:  # two things: a ball on a coloured limb, or a marker with a highlight
         on_limb = colored.pixels.sum() > 4 * white.pixels.sum()
         if not on_limb and colored.pixels[white.pixels].mean() < 0.5:  # side by side
             return bool(white.pixels[near].sum() > colored.pixels[near].sum())
         return colored.contrast < (1.25 if on_limb else 0.55) * white.contrast
-    if _is_warm(colored.color):  # as lamps tint white, and daylight does the other way
+    if _is_warm(colored.color):
         return saturation < 0.6 and white.contrast > 0.8 * colored.contrast
-    return saturation < (0.33 if _COOL_HUES_DEG[0] < hue_deg < _COOL_HUES_DEG[1] else 0.24)
+    return _is_pale(colored.color)
 
 
 def _rings(halo: Bools, core: Bools) -> bool:
@@ -167,21 +219,21 @@ def _patch(
     return best
 
 
-def _look_of(patch: _Patch, points: np.ndarray, step: int, white: bool, burnt_core: bool) -> MarkerLook:
-    offsets = points - points.mean()
-    spread, stretch = np.mean(np.abs(offsets) ** 2) + step * step / 6, abs(np.mean(offsets**2))
-    hue, saturation, value = patch.color
+def _look_of(
+    color: Color, contrast: float, radius_px: float, half_length_px: float, white: bool, burnt_core: bool
+) -> MarkerLook:
+    hue, saturation, value = color
     if white:
         hue_deg, saturations = (0.0, 360.0), (0.0, min(1.0, saturation + 0.3))
     else:
         hue_deg = ((hue - _HUE_MARGIN_DEG) % 360, (hue + _HUE_MARGIN_DEG) % 360)
-        saturations = ((0.15 if burnt_core else 0.45) * saturation, 1.0)
+        saturations = ((0.15 if burnt_core else LEAST_SATURATION) * saturation, 1.0)
     return MarkerLook(
         hue_deg=(round(float(hue_deg[0]), 1), round(float(hue_deg[1]), 1)),
         saturation=(round(float(saturations[0]), 3), round(float(saturations[1]), 3)),
-        value=(round(0.3 * float(value), 3), 1.0),
-        radius_px=round(math.sqrt(2 * (spread - stretch)), 2),
-        half_length_px=round(math.sqrt(2 * (spread + stretch)), 2),
-        contrast=round(patch.contrast / 255, 3),
+        value=(round(LEAST_VALUE * float(value), 3), 1.0),
+        radius_px=round(radius_px, 2),
+        half_length_px=round(half_length_px, 2),
+        contrast=round(contrast / 255, 3),
         burnt_core=burnt_core,
     )

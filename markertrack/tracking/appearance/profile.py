@@ -9,12 +9,15 @@ import msgspec
 
 from markertrack.base.files import staged_file
 from markertrack.base.tracks import BONES, MARKERS
+from markertrack.camera import Lens, Plane, plane_from
 from markertrack.errors import InputError
 
 FORMAT = "markertrack-profile"
-VERSION = 1
+VERSION = 2  # written only with a plane or a lens, so that an older MarkerTrack opens the rest
 _LARGEST_FILE_BYTES = 100_000
 _SAVE_AGAIN = "Save it again with ⟦save_profile⟧."
+
+LEAST_SATURATION, LEAST_VALUE = 0.45, 0.3  # a learned lower limit, as a share of what was clicked
 
 ColorSpace = Literal["hsv", "hsi"]
 Region = tuple[int, int, int, int]  # x, y, width, height
@@ -58,6 +61,8 @@ class Profile:
     color_space: ColorSpace = "hsv"
     roi: Region | None = None
     lengths_px: dict[str, _Pixels] = field(default_factory=dict)  # by bone, such as "hip-knee"
+    plane: Plane | None = None
+    lens: Lens | None = None
 
     def with_look(self, marker: str, look: MarkerLook) -> "Profile":
         return replace(self, markers={**self.markers, marker: look})
@@ -81,7 +86,12 @@ class Profile:
             for name, look in self.markers.items()
         }
         lengths_px = {bone: scaled(length) for bone, length in self.lengths_px.items()}
-        return Profile(markers, (width, height), self.color_space, roi, lengths_px)
+        plane = self.plane and replace(
+            self.plane,
+            corners_px=tuple(((x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5) for x, y in self.plane.corners_px),
+        )
+        lens = self.lens and replace(self.lens, size_px=self.lens.size_px or self.picture_px)
+        return Profile(markers, (width, height), self.color_space, roi, lengths_px, plane, lens)
 
 
 class _Header(msgspec.Struct):
@@ -91,6 +101,8 @@ class _Header(msgspec.Struct):
 
 def profile_to_json(profile: Profile) -> str:
     content = {"format": FORMAT, "version": VERSION, **msgspec.to_builtins(profile)}
+    if not (profile.plane or profile.lens):
+        content = {key: value for key, value in content.items() if key not in ("plane", "lens")} | {"version": 1}
     return msgspec.json.format(msgspec.json.encode(content).decode(), indent=2) + "\n"
 
 
@@ -141,4 +153,14 @@ def _fault_of(profile: Profile) -> str | None:
         return f"{min(unknown)!r} is not a bone"
     if profile.roi and (min(profile.roi[2:]) < 1 or max(map(abs, profile.roi)) > 100_000):
         return "its region is empty or out of range"
+    if (lens := profile.lens) and (
+        min(*lens.focal_px, *(lens.size_px or ())) <= 0
+        or len(lens.distortion) not in ((4,) if lens.model == "fisheye" else range(13))
+    ):
+        return "its lens is not a camera's"
+    if profile.plane:
+        try:
+            plane_from(profile.plane.numbers)
+        except InputError:
+            return "its plane is not a rectangle"
     return None

@@ -13,8 +13,10 @@ import numpy as np
 from markertrack.base.arrays import Bytes, Floats
 from markertrack.tracking.appearance.backing import Backing, Surround
 from markertrack.tracking.appearance.colors import color_of, hue_gap_deg, likeness, likeness_rows, within_limits
+from markertrack.tracking.appearance.outline import Outline
 from markertrack.tracking.appearance.profile import ColorSpace, MarkerLook
 from markertrack.tracking.appearance.touching import parts_of
+from markertrack.tracking.following import costs
 from markertrack.video import Frame
 from markertrack.video.planes import Yuv
 
@@ -25,6 +27,8 @@ _MERGED = 1.45  # times the usual mass
 _EDGE = 0.45  # of a patch's contrast
 _BRIGHT_SHARE = 0.6  # of a white marker, that is brighter than a light wall
 _MOST_OUTLINES = 400
+_OUTLINE_EVERY = 45  # sightings
+_PLAIN_MASS = (0.72, 1.3)  # of the usual
 
 
 class Spot(NamedTuple):
@@ -33,6 +37,7 @@ class Spot(NamedTuple):
     contrast: float
     doubt: float = 0.0  # a cost, for a spot that runs into something else
     surround: Surround | None = None
+    whole: bool = False  # its outline shows that it is all there, whatever its mass
 
 
 class _Window(NamedTuple):
@@ -75,6 +80,7 @@ class SpotFinder:
         self._margin_px = look.half_length_px + 0.7 * look.radius_px + 3
         self._sightings = 0
         self._backing = Backing()
+        self.outline = Outline(look)
 
     def resembles(self, other: "SpotFinder") -> bool:
         """Whether each would find the other's marker."""
@@ -82,7 +88,9 @@ class SpotFinder:
         same_hue = mine.is_white or hue_gap_deg(mine.middle_hue_deg, theirs.middle_hue_deg) < 10
         return mine.is_white == theirs.is_white and same_hue and 0.6 < mine.radius_px / theirs.radius_px < 1.6
 
-    def learn(self, spot: Spot) -> None:
+    def learn(self, spot: Spot, frame: Frame) -> None:
+        if self._sightings in (0, 3, 9) or self._sightings % _OUTLINE_EVERY == 0:
+            self.outline.learn(frame, spot.at)
         if spot.surround and (self._sightings < 6 or self._sightings % 8 == 0):
             self._backing.learn(spot.surround)
         self._sightings += 1
@@ -93,6 +101,8 @@ class SpotFinder:
 
     def misfit(self, spot: Spot) -> float:
         """The cost of taking this spot for the marker, by looks alone."""
+        if spot.whole:
+            return spot.doubt
         excess = abs(math.log(spot.mass / self.mass)) - 0.25
         return spot.doubt + (4 * excess * excess if excess > 0 else 0.0)
 
@@ -104,6 +114,40 @@ class SpotFinder:
         half = reach_px + self._margin_px
         step = self._step if reach_px < 8 * self.look.radius_px else self._coarse_step
         return self._find(frame, box_round(centre, half, half), step)
+
+    def is_plain(self, spot: Spot) -> bool:
+        """Whether a closer look would tell nothing more."""
+        return spot.whole or (not spot.doubt and _PLAIN_MASS[0] < spot.mass / self.mass < _PLAIN_MASS[1])
+
+    def closer(self, frame: Frame, centre: complex, reach_px: float, spots: list[Spot]) -> list[Spot]:
+        """The spots that were found there, with each whole disc in the place of what was made of it before."""
+        if not self.outline.is_round:
+            return spots
+        left, top, right, bottom = self.bounds
+        radius_px = self.look.radius_px
+        discs = []
+        # The picture's edge may cut a disc, but a region's may not.
+        x1, y1 = (end - radius_px * (end < most) for end, most in ((right, frame.width), (bottom, frame.height)))
+        x0, y0 = (start + radius_px * (start > 0) for start in (left, top))
+        for at, cost in self.outline.near(frame, centre, reach_px):
+            if not (x0 <= at.real < x1 - 1 and y0 <= at.imag < y1 - 1):
+                continue
+            same = [spot for spot in spots if abs(spot.at - at) < 1.2 * radius_px]
+            spots = [spot for spot in spots if abs(spot.at - at) >= 1.2 * radius_px]
+            own = min(same, key=lambda spot: abs(spot.at - at), default=None)
+            if own and not own.doubt and cost < costs.OBVIOUS and abs(own.at - at) < 0.25 * radius_px:
+                discs.append(own._replace(whole=True))  # its centre of mass is the steadier measure
+            else:
+                discs.append(
+                    Spot(at, self.mass, self.contrast, cost + costs.OUTLINE_ONLY, self._surround(frame, at), whole=True)
+                )
+        return spots + discs
+
+    def _surround(self, frame: Frame, at: complex) -> Surround:
+        half = int(1.5 * self.look.radius_px + 1.5)
+        x, y = round(at.real), round(at.imag)
+        yuv = frame.yuv_window(max(x - half, 0), max(y - half, 0), x + half + 1, y + half + 1)
+        return Surround(yuv, 0, 0, 2 * half, 2 * half)
 
     def within(self, frame: Frame, box: Box) -> list[Spot]:
         return self._find(frame, box, self._coarse_step)

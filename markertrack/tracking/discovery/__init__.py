@@ -1,3 +1,3 @@
 """Finding and naming the markers with no clicks."""
 
-from markertrack.tracking.discovery.search import DiscoveryFailed, discover
+from markertrack.tracking.discovery.search import Discovery, DiscoveryFailed, discover

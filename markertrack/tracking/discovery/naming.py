@@ -1,6 +1,5 @@
 """Telling which trails are a leg, and which marker each of them is."""
 
-from collections.abc import Callable
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -8,16 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from markertrack.base.arrays import Bools, Floats
+from markertrack.tracking.discovery.places import MayBe, Place, foot_places, name_foot, shoulder_of
 from markertrack.tracking.discovery.trails import Trails
 from markertrack.tracking.repair.filling import Points
 
 _LEAST_S = 0.55  # of frames that show the hip, the knee and the ankle together
 _LEAST_KNEE_RANGE_DEG = 18
 _LEAST_THIGH_RANGE_DEG = 14
+_ALIKE = 0.35  # between two tints
+_STIFF_RAD = 0.1  # three spots that bend less are on one thing
 _SHORTEST_BONE = 0.05  # of the picture's shorter side
-_RIGID = 0.075  # the scatter of a long bone's length, as a share of it
-
-MayBe = Callable[[int, str], bool]  # whether a trail's colour allows it to be a marker
+_MOST_LEGS = 12
+_LONGEST_SHANK = 1.17  # thigh lengths
+_LEAST_TOE_DROP = 0.25  # of its distance forwards: it is below the ankle, and level with the heel
+_STRAYED = 0.11  # of a bone's length
+_RIGID = 0.065  # the scatter of a long bone's length, as a share of it
 
 
 class Leg(NamedTuple):
@@ -26,6 +30,8 @@ class Leg(NamedTuple):
     radius_px: Floats
     rows: Bools  # the frames that show the most of them
     merit: float
+    walks: bool
+    low_ankle: bool  # as low as a heel
 
 
 class _Lengths(NamedTuple):
@@ -37,25 +43,33 @@ class _Lengths(NamedTuple):
 
 
 def find_legs(trails: Trails, time_s: Floats, side_px: float, may_be: MayBe) -> list[Leg]:
-    """Every chain of trails that moves as a leg does, the best first."""
+    """Every chain of trails that moves as a leg does, the best first. Failing any, the one most like a leg."""
     if trails.at.shape[1] < 3:
         return []
     least_frames = max(8, int(_LEAST_S / np.median(np.diff(time_s))))
     trails = _rejoined(trails, side_px)
     lengths = _lengths(trails.at, least_frames // 2)
     long_bone = _long_bones(trails, lengths, side_px)
-    legs = []
+    chains = []
     for hip, knee in np.argwhere(long_bone).tolist():
-        for ankle in np.flatnonzero(long_bone[knee]).tolist():
-            if not 0.62 < lengths.median_px[knee, ankle] / lengths.median_px[hip, knee] < 1.45:
-                continue
-            rows = ~np.isnan(trails.at[:, hip] + trails.at[:, knee] + trails.at[:, ankle])
-            if rows.sum() < least_frames or not (may_be(hip, "hip") and may_be(knee, "knee")):
-                continue
-            facing = facing_if_walking(trails.at[rows][:, [hip, knee, ankle]], time_s[rows])
-            if facing and (leg := _whole_leg(trails, lengths, (hip, knee, ankle), rows, facing, may_be)):
-                legs.append(leg)
-    return sorted(legs, key=lambda leg: -leg.merit)
+        if not (may_be(trails.tint[hip], "hip") and may_be(trails.tint[knee], "knee")):
+            continue
+        for end in np.flatnonzero(long_bone[knee]).tolist():
+            chain = [hip, knee, end]
+            bones_px = np.abs(np.diff(trails.at[:, chain], axis=1))
+            rows = (np.abs(bones_px / lengths.median_px[chain[:2], chain[1:]] - 1) < _STRAYED).all(axis=1)
+            if 0.62 < lengths.median_px[knee, end] / lengths.median_px[hip, knee] < 1.45 and rows.sum() >= least_frames:
+                points = trails.at[rows][:, chain]
+                if np.ptp(np.angle((points[:, 2] - points[:, 1]) / (points[:, 1] - points[:, 0]))) > _STIFF_RAD:
+                    chains.append(
+                        (facing_if_walking(points, time_s[rows]), _merit(trails, lengths, chain, rows), chain, rows)
+                    )
+    chains.sort(key=lambda each: -each[1])
+    walking = [each for each in chains if each[0]][:_MOST_LEGS]
+    legs = [
+        _whole_leg(trails, chain, rows, facing, merit, may_be) for facing, merit, chain, rows in walking or chains[:1]
+    ]
+    return sorted((leg for leg in legs if leg), key=lambda leg: -leg.merit)
 
 
 def _long_bones(trails: Trails, lengths: _Lengths, side_px: float) -> Bools:
@@ -69,22 +83,26 @@ def _long_bones(trails: Trails, lengths: _Lengths, side_px: float) -> Bools:
 
 
 def _rejoined(trails: Trails, side_px: float) -> Trails:
-    """A hand breaks the hip's trail twice a stride. The pieces look alike, and lie as far above the same trail."""
-    lengths = _lengths(trails.at, 6)
+    """A hand breaks the hip's trail, and a landing the foot's. The pieces look alike, and lie as far from a third."""
+    lengths = _lengths(trails.at, 5)
     long_bone = _long_bones(trails, lengths, side_px)
     size_px = np.nanmedian(trails.radius_px, axis=0)
     at, radius_px = trails.at.copy(), trails.radius_px.copy()
     kept = np.ones(at.shape[1], bool)
     for first, piece in combinations(range(at.shape[1]), 2):
-        below = long_bone[first] & long_bone[piece]
-        if not (kept[first] and kept[piece] and below.any()) or (~np.isnan(at[:, first] + at[:, piece])).any():
+        if not (kept[first] and kept[piece]) or abs(trails.tint[first] - trails.tint[piece]) > 0.45:
             continue
-        as_far = np.abs(np.log(lengths.median_px[first, below] / lengths.median_px[piece, below])).min() < 0.06
+        joined = (long_bone[first] & long_bone[piece]) | (long_bone[:, first] & long_bone[:, piece])
+        if not joined.any() or (~np.isnan(at[:, first] + at[:, piece])).any():
+            continue
+        as_far = np.abs(np.log(lengths.median_px[first, joined] / lengths.median_px[piece, joined])).min() < 0.06
         unlike = np.abs(np.log([size_px[first] / size_px[piece], trails.clarity[first] / trails.clarity[piece]]))
-        if as_far and unlike.max() < 0.3 and abs(trails.tint[first] - trails.tint[piece]) < 0.45:
+        if as_far and unlike.max() < 0.4 and abs(trails.roundness[first] - trails.roundness[piece]) < 0.4:
             at[:, first], radius_px[:, first] = _joined(at[:, [first, piece]]), _joined(radius_px[:, [first, piece]])
             kept[piece] = False
-    return Trails(at[:, kept], radius_px[:, kept], trails.tint[kept], trails.clarity[kept])
+    return Trails(
+        at[:, kept], radius_px[:, kept], trails.tint[kept], trails.clarity[kept], trails.roundness[kept], trails.cloud
+    )
 
 
 def facing_if_walking(leg: Points, time_s: Floats) -> int:
@@ -108,119 +126,75 @@ def facing_if_walking(leg: Points, time_s: Floats) -> int:
 
 
 def _lengths(at: Points, least_frames: int) -> _Lengths:
-    lengths = _Lengths(*np.full((3, at.shape[1], at.shape[1]), np.nan))
-    seen = ~np.isnan(at)
-    together = seen.T.astype(int) @ seen
-    for first, second in np.argwhere(np.triu(together >= least_frames, 1)).tolist():
-        spans = (at[:, second] - at[:, first])[seen[:, first] & seen[:, second]]
-        ranked = np.sort(np.abs(spans))
-        tail = len(ranked) // 16
-        both = ([first, second], [second, first])
-        lengths.median_px[both] = ranked[len(ranked) // 2]
-        lengths.scatter_px[both] = (ranked[-1 - tail] - ranked[tail]) / 3
-        lengths.drop_px[both] = spans.imag.mean() * np.array([1, -1])
-    return lengths
+    """A trail may have strayed to a neighbour for a while, so the scatter leaves out a quarter of the frames."""
+    spans = at[:, None] - at[:, :, None]
+    lengths_px = np.abs(spans)
+    counts = (~np.isnan(lengths_px)).sum(axis=0)
+
+    def ranked(values: Floats, share: float) -> Floats:
+        ranks = (share * (counts - 0.5)).astype(int)[None]
+        return np.where(counts >= least_frames, np.take_along_axis(np.sort(values, axis=0), ranks, 0)[0], np.nan)
+
+    median_px = ranked(lengths_px, 0.5)
+    return _Lengths(median_px, ranked(np.abs(lengths_px - median_px), 0.75), ranked(spans.imag, 0.5))
 
 
-def _whole_leg(
-    trails: Trails, lengths: _Lengths, chain: tuple[int, int, int], rows: Bools, facing: int, may_be: MayBe
-) -> Leg | None:
+def _merit(trails: Trails, lengths: _Lengths, chain: list[int], rows: Bools) -> float:
     hip, knee, end = chain
     thigh_px, shank_px = lengths.median_px[hip, knee], lengths.median_px[knee, end]
-    at, clarity = trails.at, trails.clarity
-    # A further marker is like one of the three, or very plain: a face is no shoulder, and a shoelace no toe.
-    alike = (np.abs(trails.tint[:, None] - trails.tint[list(chain)]) < 0.25).any(axis=1)
-    company = alike | ((clarity > 1.4) & (np.abs(trails.tint) > 0.3))
-    size_px = np.nanmedian(trails.radius_px, axis=0)
-    company &= size_px > 0.55 * size_px[list(chain)].min()
-    company &= clarity > 0.4 * clarity[list(chain)].min()
-
-    on_foot = company & (lengths.median_px[end] < 0.65 * shank_px) & (lengths.scatter_px[end] < 0.06 * shank_px)
-    places, pieces = _foot_places(at, knee, end, np.flatnonzero(on_foot).tolist(), facing)
-    shows = {trail: ~np.isnan(_joined(at[rows][:, own])) for trail, own in pieces.items()}
-    foot = _name_foot({trail: place for trail, place in places.items() if shows[trail].mean() > 0.25}, may_be)
-    if foot.get("ankle") != end:
-        return None
-    named = {"hip": [hip], "knee": [knee]} | {name: pieces[trail] for name, trail in foot.items()}
-    if (shoulder := _shoulder(trails, lengths, chain, rows, company, may_be)) is not None:
-        named["shoulder"] = [shoulder]
-
-    points, sizes = (np.column_stack([_joined(of[:, own]) for own in named.values()]) for of in (at, trails.radius_px))
-    counts = (~np.isnan(points)).sum(axis=1) * rows
     looseness = lengths.scatter_px[hip, knee] / thigh_px + lengths.scatter_px[knee, end] / shank_px
-    plainness = np.log(np.minimum(clarity[list(chain)], 2.5)).sum()
+    plainness = np.log(np.minimum(trails.clarity[chain], 2.5)).sum() + 1.5 * trails.roundness[chain].sum()
     # A wrist is as far from the knee as the hip is, but swings as widely as the knee.
-    hip_steps, knee_steps = np.diff(at[rows][:, [hip, knee]].real, axis=0)[np.diff(np.flatnonzero(rows)) == 1].T
-    restlessness = hip_steps.std() / max(knee_steps.std(), 1e-6)
-    odd_size = max(0.0, np.ptp(np.log(size_px[list(chain)])) - 0.6)
-    merit = len(named) + rows.mean() + plainness - 10 * looseness - 3 * restlessness - 2 * odd_size
-    return Leg(tuple(named), points, sizes, counts == counts.max(), float(merit - abs(np.log(shank_px / thigh_px))))
+    steps = np.diff(trails.at[rows][:, [hip, knee]].real, axis=0) / np.diff(np.flatnonzero(rows))[:, None]
+    restlessness = steps[:, 0].std() / max(steps[:, 1].std(), 1e-6)
+    odd_size = max(0.0, np.ptp(np.log(np.nanmedian(trails.radius_px[:, chain], axis=0))) - 0.6)
+    one_color = np.abs(trails.tint[chain] - trails.tint[knee]).max() < _ALIKE
+    merit = rows.mean() + plainness + one_color - 10 * looseness - 3 * restlessness - 2 * odd_size
+    return float(merit - abs(np.log(shank_px / thigh_px)))
+
+
+def _whole_leg(trails: Trails, chain: list[int], rows: Bools, facing: int, merit: float, may_be: MayBe) -> Leg | None:
+    """With a `facing` of 0, for a chain that does not walk, no other markers are looked for."""
+    cloud = trails.cloud
+    hip, knee, end = (Place(trails.at[:, n], trails.radius_px[:, n], trails.tint[n], trails.clarity[n]) for n in chain)
+    # A further marker is like one of the three, or very plain: a face is no shoulder, and a shoelace no toe.
+    company = (np.abs(cloud.tint[:, None] - trails.tint[chain]) < _ALIKE).any(axis=1)
+    sizes_px = np.nanmedian(trails.radius_px[:, chain], axis=0)
+    company |= (cloud.clarity > 1.4) & (np.abs(cloud.tint) > 0.3) & (cloud.roundness > 0.4)
+    company &= (cloud.radius_px > 0.55 * sizes_px.min()) & (cloud.radius_px < 1.8 * sizes_px.max())
+    company &= cloud.roundness >= trails.roundness[chain].min() - 0.55
+    company &= cloud.clarity > 0.3 * trails.clarity[chain].min()
+
+    named = {"hip": hip, "knee": knee, "ankle": end}
+    if facing:
+        with np.errstate(invalid="ignore"):
+            for _ in range(2):  # the chain may end at the heel or the toe
+                foot = name_foot(end, foot_places(cloud, company, knee.at, end.at, facing), may_be)
+                if foot.get("ankle", end) is end:
+                    break
+                end, merit = foot["ankle"]._replace(offset=0j, share=1.0), merit - 0.2
+            if foot.get("ankle") is not end:
+                return None
+            clarity = min(float(np.median(trails.clarity[chain])), 2.5)
+            shoulder = shoulder_of(cloud, company, hip.at, knee.at, clarity, may_be)
+        named |= foot | ({"shoulder": shoulder} if shoulder else {})
+
+    at = np.column_stack([place.at for place in named.values()])
+    sizes_px = np.column_stack([place.radius_px for place in named.values()])
+    counts = (~np.isnan(at)).sum(axis=1) * (rows & ~np.isnan(at[:, 2]))
+    if not counts.any():
+        return None
+    merit += sum(0.4 + 0.6 * place.share for place in named.values())
+    return Leg(tuple(named), at, sizes_px, counts == counts.max(), merit, bool(facing), _is_low(named))
+
+
+def _is_low(named: dict[str, Place]) -> bool:
+    hip, knee, ankle = (named[name].at for name in ("hip", "knee", "ankle"))
+    long_shank = np.nanmedian(np.abs(ankle - knee) / np.abs(knee - hip)) > _LONGEST_SHANK
+    level_toe = "toe" in named and named["toe"].offset.real < _LEAST_TOE_DROP * named["toe"].offset.imag
+    return bool(long_shank or level_toe)
 
 
 def _joined(pieces: NDArray[Any]) -> NDArray[Any]:
     """One column from several that each know some of its rows."""
     return np.asarray(pieces[np.arange(len(pieces)), np.isnan(pieces).argmin(axis=1)])
-
-
-def _foot_places(
-    at: Points, knee: int, end: int, near: list[int], facing: int
-) -> tuple[dict[int, complex], dict[int, list[int]]]:
-    """Where trails keep their place by the shank's end (in shank lengths, x down it and y forwards).
-
-    A fast foot breaks a marker's trail, so each place comes with all the trails that lie there.
-    """
-    places, pieces = {end: 0j}, {end: [end]}
-    for trail in near:
-        own, ankle, above = at[~np.isnan(at[:, [trail, end, knee]]).any(axis=1)][:, [trail, end, knee]].T
-        relative = (own - ankle) / (ankle - above)
-        if not len(relative):
-            continue
-        relative = relative.real - 1j * facing * relative.imag
-        place = complex(np.median(relative.real), np.median(relative.imag))
-        if np.median(np.abs(relative - place)) > 0.04 + 0.3 * abs(place) or place.real < -0.33:
-            continue
-        nearest = min(places, key=lambda other: abs(places[other] - place))
-        together = ~np.isnan(at[:, trail]) & ~np.isnan(at[:, pieces[nearest]]).all(axis=1)
-        if abs(places[nearest] - place) < 0.04 + 0.3 * abs(place) * (together.sum() < 3):
-            pieces[nearest].append(trail)
-        else:
-            places[trail], pieces[trail] = place, [trail]
-    return places, pieces
-
-
-def _shoulder(
-    trails: Trails, lengths: _Lengths, chain: tuple[int, int, int], rows: Bools, company: Bools, may_be: MayBe
-) -> int | None:
-    """The wall shows in specks between the arm and the trunk, so the plainest and steadiest trail is taken."""
-    hip, knee, _ = chain
-    trunk = lengths.median_px[:, hip] / lengths.median_px[hip, knee]
-    shown = (~np.isnan(trails.at[rows])).mean(axis=0)
-    plainness = np.minimum(trails.clarity / min(np.median(trails.clarity[list(chain)]), 2.5), 1)
-    above = company & (trunk > 0.85) & (trunk < 1.75) & (lengths.drop_px[:, hip] > 0.85 * lengths.median_px[:, hip])
-    above &= (lengths.scatter_px[:, hip] < 0.06 * lengths.median_px[hip, knee]) & (shown > 0.4)
-    shoulders = [
-        trail
-        for trail in np.flatnonzero(above).tolist()
-        if may_be(trail, "shoulder") and np.nanstd(np.angle(trails.at[:, hip] - trails.at[:, trail])) < np.radians(6)
-    ]
-    return max(shoulders, key=lambda t: shown[t] + 2 * plainness[t] - 1.5 * abs(trunk[t] - 1.38), default=None)
-
-
-def _name_foot(places: dict[int, complex], may_be: MayBe) -> dict[str, int]:
-    """The naming that uses the most markers and puts them most nearly where they are on a foot."""
-    best: tuple[float, dict[str, int]] = (0.0, {})
-    for ankle in (trail for trail in places if may_be(trail, "ankle")):
-        fits: list[tuple[str, int, float]] = []
-        for trail, place in places.items():
-            down, forward = (place - places[ankle]).real, (place - places[ankle]).imag
-            if forward < -0.03 and -0.08 < down < 0.25 and abs(complex(down, forward)) < 0.33:
-                fits.append(("heel", trail, abs(complex(down - 0.07, forward + 0.14))))
-            if forward > 0.12 and 0.02 < down < 0.35:
-                fits.append(("toe", trail, abs(complex(down - 0.14, forward - 0.3))))
-        fits = [fit for fit in fits if may_be(fit[1], fit[0])]
-        for chosen in ((), *combinations(fits, 1), *combinations(fits, 2)):
-            names = {"ankle": ankle} | {name: trail for name, trail, _ in chosen}
-            merit = len(names) - sum(misfit for _, _, misfit in chosen)
-            if len(names) == len(chosen) + 1 and merit > best[0]:
-                best = (merit, names)
-    return best[1]

@@ -1,27 +1,30 @@
 """Looking through a video, a few seconds at a time, for markers that move as a leg."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from markertrack.base.arrays import Bytes, Floats
+from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress
 from markertrack.errors import InputError
 from markertrack.tracking.appearance.clicks import Click
 from markertrack.tracking.appearance.profile import Profile
 from markertrack.tracking.appearance.spots import Box, SpotFinder
 from markertrack.tracking.discovery.naming import Leg, find_legs
-from markertrack.tracking.discovery.proof import markers_that_walk
+from markertrack.tracking.discovery.picture import picture_of
+from markertrack.tracking.discovery.proof import Proof, clicks_on, prove
 from markertrack.tracking.discovery.specks import Speck, any_specks, known_specks, tint_of
-from markertrack.tracking.discovery.trails import Trails, moving_trails
+from markertrack.tracking.discovery.trails import moving_trails
 from markertrack.tracking.following.scene import bounds_of
-from markertrack.tracking.following.seeding import BadClick, seed_from
-from markertrack.video import Frame, VideoReader
+from markertrack.video import Frame, VideoInfo, VideoReader
 
 _SPELL_S = 2.6  # two slow strides
 _MOST_SPELLS = 8
-_MOST_TRIALS = 3
+_MOST_LEGS = 3  # tried in each spell
+_CLOSE_MERIT = 0.7
+_SAME_JOINT, _OTHER_WALKER = 0.15, 1.2  # thigh lengths
 _SAMPLE_S = 1 / 30
 _DOT, _STRIP = 0.034, 0.08  # the widest marker of each kind, as a share of the picture's shorter side
 _STAGE = "Finding the markers"
@@ -30,6 +33,7 @@ _STAGE = "Finding the markers"
 class _Detector(NamedTuple):
     specks_in: Callable[[Frame], list[Speck]]
     every: int = 1  # it is tried on one spell in this many, since a refusal should not take long
+    first: int = 0
 
 
 class DiscoveryFailed(InputError):
@@ -39,8 +43,14 @@ class DiscoveryFailed(InputError):
     guess: tuple[Click, ...] = ()
 
 
-def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats, progress: Progress) -> list[Click]:
-    """A click on each marker, all on one frame. With a profile, only its colours and its markers are looked for."""
+class Discovery(NamedTuple):
+    clicks: list[Click]  # one on each marker
+    doubt: Notice | None = None
+    picture: Bytes | None = None  # where there is a doubt
+
+
+def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats, progress: Progress) -> Discovery:
+    """With a profile, only its colours and its markers are looked for."""
     video = reader.info
     box, side_px = bounds_of(given.roi, video), min(video.width, video.height)
     finders = {name: SpotFinder(look, given.color_space, box) for name, look in given.markers.items()}
@@ -48,34 +58,78 @@ def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats,
     detectors = _detectors(box, side_px, step, list(finders.values()))
     specks: list[dict[int, list[Speck]]] = [{} for _ in detectors]  # by frame, since spells overlap
     spells = list(_spells(frames, time_s))
-    several = False
+
+    def may_be(tint: complex, name: str) -> bool:
+        return not finders or (name in finders and abs(tint - tint_of(finders[name])) < 0.5)
+
+    def proven(leg: Leg, rows: list[int]) -> Proof:
+        return prove(reader, leg, rows, given, time_s, lambda: progress(_STAGE, 0.99))
+
+    def picture(guess: Sequence[Click]) -> Bytes:
+        number = guess[0].frame if guess else max(specks[0], key=lambda n: len(specks[0][n]), default=frames.start)
+        frame = reader.frame(number)
+        return picture_of(frame, guess, detectors[0].specks_in(frame))
+
+    guesses: list[tuple[bool, bool, float, list[Click]]] = []  # whether it is one of several, and whether it walks
     for done, spell in enumerate(spells):
         rows = _sampled(spell, time_s)
         for detect, found in zip(detectors, specks, strict=True):
-            if len(rows) < 8 or done % detect.every:
+            if len(rows) < 8 or done % detect.every != min(detect.first, len(spells) - 1):
                 continue
             for number in rows:
                 progress(_STAGE, (done + (number - spell.start) / len(spell)) / len(spells))
                 if number not in found:
                     found[number] = detect.specks_in(reader.frame(number))
             trails = moving_trails([found[number] for number in rows], time_s[rows], video.height, 0.6 * step)
-
-            def may_be(trail: int, name: str, trails: Trails = trails) -> bool:
-                return not finders or (name in finders and abs(trails.tint[trail] - tint_of(finders[name])) < 0.5)
-
             legs = find_legs(trails, time_s[rows], side_px, may_be)
-            if legs and _has_rival(legs):
-                several = True
-            elif legs and (clicks := _proven_clicks(reader, legs[0], rows, given, time_s, progress)):
+            for leg in _likeliest(legs):
+                guesses.append((False, leg.walks, leg.merit, clicks_on(leg, rows)[0]))
+                clicks, unfollowed, pose = proven(leg, rows) if leg.walks else Proof([])
+                if not clicks:
+                    continue
+                close = [other for other in legs if other.merit > leg.merit - _CLOSE_MERIT]
+                if any(
+                    proven(other, rows).clicks for other in [o for o in close if _apart(leg, o, 1) > _OTHER_WALKER][:1]
+                ):
+                    guesses.append((True, True, leg.merit, list(pose)))
+                    break
                 progress(_STAGE, 1.0)
-                return clicks
+                if doubts := _doubts(leg, close, clicks, unfollowed):
+                    text = f"The markers in {video.path.name} were found with doubt: {'; '.join(doubts)}. "
+                    text += f"If the picture of them shows a mistake, {_how_to_correct(pose)}"
+                    return Discovery(clicks, Notice("discovery_unsure", text), picture(pose))
+                return Discovery(clicks)
+    several, _, _, guess = max(guesses, default=(False, False, 0.0, []))
+    failure = DiscoveryFailed(_refusal(video, guess, several=several, by_profile=bool(finders)))
+    failure.guess, failure.picture = tuple(guess), picture(guess)
+    raise failure
+
+
+def _refusal(video: VideoInfo, guess: list[Click], *, several: bool, by_profile: bool) -> str:
     outcome = "More than one marked leg was found" if several else "No markers that move as a leg were found"
-    raise DiscoveryFailed(
-        f"{outcome} in {video.path}{' with the colours of the profile' if finders else ''}. "
-        "If the walker wears markers, click them in the window, or give their places in pixels, such as "
-        "⟦marker=hip=640,350⟧, and the same for knee and ankle (add @FRAME for a frame other than 0). "
-        "⟦roi=X,Y,W,H⟧ narrows the search."
+    advice = (
+        "click them in the window, or give their places in pixels, such as "
+        "⟦marker=hip=640,350⟧, and the same for knee and ankle (add @FRAME for a frame other than 0)."
     )
+    return (
+        f"{outcome} in {video.path}{' with the colours of the profile' if by_profile else ''}. "
+        f"If the walker wears markers, {_how_to_correct(guess) if guess else advice} ⟦roi=X,Y,W,H⟧ narrows the search."
+    )
+
+
+def _how_to_correct(guess: Sequence[Click]) -> str:
+    places = " ".join(f"⟦marker={click.marker}={click.x_px:.0f},{click.y_px:.0f}@{click.frame}⟧" for click in guess)
+    return f"click them in the window, or give their places in pixels. The best guess, to correct, is {places}."
+
+
+def _doubts(leg: Leg, close: list[Leg], clicks: list[Click], unfollowed: tuple[str, ...]) -> list[str]:
+    found = {click.marker for click in clicks}
+    doubts = ["the marker taken for the ankle lies as low as a heel"] if leg.low_ankle and "heel" not in found else []
+    if left_out := [name for name in unfollowed if name not in found]:
+        doubts.append(f"what may be the {' and the '.join(left_out)} could not be followed, and is left out")
+    if any(_apart(leg, other, 1) < _SAME_JOINT < _apart(leg, other, 0) for other in close):
+        doubts.append("another spot, perhaps on the wrist, would do nearly as well for the hip")
+    return doubts
 
 
 def _spells(frames: range, time_s: Floats) -> Iterator[range]:
@@ -100,44 +154,22 @@ def _detectors(box: Box, side_px: int, step: int, finders: list[SpotFinder]) -> 
         return [_Detector(lambda frame: known_specks(frame, box, distinct))]
     dot_px, strip_px = _DOT * side_px, _STRIP * side_px
     dots = _Detector(lambda frame: any_specks(frame, box, step, dot_px, dot_px))
-    strips = _Detector(lambda frame: any_specks(frame, box, step, strip_px, dot_px), every=2)
-    small = _Detector(lambda frame: any_specks(frame, box, step // 2, 0.6 * dot_px, 0.6 * dot_px), every=4)
+    strips = _Detector(lambda frame: any_specks(frame, box, step, strip_px, dot_px), every=4)
+    small = _Detector(lambda frame: any_specks(frame, box, step // 2, 0.6 * dot_px, 0.6 * dot_px), every=8, first=2)
     return [dots, strips, small] if step > 1 else [dots, strips]
 
 
-def _has_rival(legs: list[Leg]) -> bool:
-    """Whether another walker's leg is as good as the best."""
-    hip, knee = legs[0].at.T[:2]
-    thigh_px = np.nanmedian(np.abs(hip - knee))
-    return any(
-        leg.merit > legs[0].merit - 0.7 and (np.abs(leg.at[:, 1] - knee) > 1.2 * thigh_px).sum() > 5 for leg in legs[1:]
-    )
+def _apart(leg: Leg, other: Leg, joint: int) -> float:
+    """How far the two put the hip (0) or the knee (1) from each other, in thigh lengths."""
+    gaps = np.abs(leg.at[:, joint] - other.at[:, joint]) / np.nanmedian(np.abs(leg.at[:, 0] - leg.at[:, 1]))
+    gaps = gaps[np.isfinite(gaps)]
+    return float(np.percentile(gaps, 75)) if len(gaps) > 5 else 0.0
 
 
-def _proven_clicks(
-    reader: VideoReader, leg: Leg, rows: list[int], given: Profile, time_s: Floats, progress: Progress
-) -> list[Click]:
-    """Clicks from which the tracker itself follows a walking leg, on an early frame that shows each marker whole."""
-    oddness = np.abs(np.log(leg.radius_px / np.nanpercentile(leg.radius_px, 60, axis=0)))
-    oddness = np.where(leg.rows, np.nan_to_num(oddness).max(axis=1) + np.linspace(0, 0.3, len(rows)), np.inf)
-    best: list[Click] = []
-    for _ in range(_MOST_TRIALS):
-        row = int(oddness.argmin())
-        if np.isinf(oddness[row]):
-            break
-        oddness[max(row - 4, 0) : row + 5] = np.inf  # the next frame would fail in the same way
-        places = zip(leg.markers, leg.at[row].tolist(), strict=True)
-        clicks = [Click(name, at.real, at.imag, rows[row]) for name, at in places if at == at]
-        try:
-            seed = seed_from(clicks, reader, given)
-        except BadClick:
-            continue
-        sizes_px = dict(zip(leg.markers, leg.radius_px[row], strict=True))
-        if any(seed.profile.markers[click.marker].radius_px > 2 * sizes_px[click.marker] for click in clicks):
-            continue  # the click has fallen on something else
-        proven = markers_that_walk(reader, seed, rows[row], time_s, lambda: progress(_STAGE, 0.99))
-        if len(proven) > len(best):
-            best = [click for click in clicks if click.marker in proven]
-        if len(best) == len(clicks):
-            break
-    return best
+def _likeliest(legs: list[Leg]) -> list[Leg]:
+    """The best, and the best with each other knee. With the same knee and another hip, that would be a wrist."""
+    chosen: list[Leg] = []
+    for leg in legs:
+        if len(chosen) < _MOST_LEGS and all(_apart(other, leg, 1) > _SAME_JOINT for other in chosen):
+            chosen.append(leg)
+    return chosen

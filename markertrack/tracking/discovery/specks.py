@@ -1,23 +1,31 @@
 """Everything in a frame that might be a marker: small, and more colourful or whiter than all round it."""
 
-import colorsys
 import math
 from cmath import rect
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from markertrack.base.arrays import Bytes
+from markertrack.base.arrays import Bytes, Floats, Ints
+from markertrack.tracking.appearance.discs import fit_discs, weighted
 from markertrack.tracking.appearance.spots import Box, SpotFinder, square
+from markertrack.tracking.repair.filling import Points
 from markertrack.video import Frame
+
+Plane = cv2.typing.MatLike
 
 # Contrasts, out of 255, at which a speck is plainly a marker. Flecks of cloth, skin and floor stay well below them.
 _PLAIN_COLOR, _PLAIN_WHITE, _PLAIN_SKIN_TONE = 50, 75, 95
 _FAINTEST = 0.62  # of those, for a marker that is blurred for a moment
 _SKIN_HUES_DEG = (6, 42)
-_MOST_SPECKS = 120
+_RAGGED = (0.1, 0.18)  # of the radius: a disc's edge, and a chance patch's
+_MOST_SPECKS = 60  # of each kind
+_CHROMA_PER_UV = 2.2  # the range of red, green and blue, for each step of U or V
+_DIRECTIONS = [
+    (_CHROMA_PER_UV * math.cos(turn), _CHROMA_PER_UV * math.sin(turn)) for turn in np.radians(range(0, 360, 60))
+]
 
 
 class Speck(NamedTuple):
@@ -25,39 +33,53 @@ class Speck(NamedTuple):
     radius_px: float
     tint: complex  # the hue as a unit vector, or 0 for white
     clarity: float  # 1 or more for a plain marker
+    roundness: float = 0.0  # from 0 to 1
     halves: tuple["Speck", ...] = ()  # for a long speck, the two that it would be were it two markers that touch
 
 
-class _Peak(NamedTuple):
-    at: complex
-    radius: float
-    stretch: complex
-    contrast: float
-    rgb: tuple[float, ...]
+class _Peaks(NamedTuple):
+    at: Points
+    radius: Floats
+    stretch: Points
+    contrast: Floats
+    row: Ints  # of its highest pixel
+    column: Ints
 
 
 def any_specks(frame: Frame, box: Box, step: int, widest_px: float, widest_white_px: float) -> list[Speck]:
-    rgb = frame.rgb_window(*box, step)
+    x0, y0 = (box[0] + 1) & -2, (box[1] + 1) & -2
+    yuv, color_shift = frame.yuv_samples(x0, y0, box[2], box[3], step)
+    rgb = cv2.transform(cv2.merge(yuv), frame.yuv_to_rgb)
     red, green, blue = cv2.split(rgb)
-    least = cv2.min(cv2.min(red, green), blue)
-    chroma = cv2.subtract(cv2.max(cv2.max(red, green), blue), least)
-    corner = complex(*box[:2])
-    specks = []
-    for peak in _peaks(rgb, chroma, max(5, int(widest_px / step)), _FAINTEST * _PLAIN_COLOR):
-        hue, saturation, _ = colorsys.rgb_to_hsv(*peak.rgb[:3])
-        skin_tone = _SKIN_HUES_DEG[0] < 360 * hue < _SKIN_HUES_DEG[1] and saturation < 0.75
-        clarity = peak.contrast / (_PLAIN_SKIN_TONE if skin_tone else _PLAIN_COLOR) * min(1.0, saturation / 0.38) ** 2
-        specks.append(_speck(peak, rect(1, math.tau * hue), clarity, rgb, corner, step))
-    for peak in _peaks(rgb, least, max(5, int(widest_white_px / step)), _FAINTEST * _PLAIN_WHITE):
-        clarity = peak.contrast / _PLAIN_WHITE * min(1.0, max(peak.rgb) / 125) ** 2
-        if abs(peak.stretch) < 1.3 * peak.radius:
-            specks.append(_speck(peak, 0j, clarity, rgb, corner, step))
+    least, width = cv2.min(cv2.min(red, green), blue), max(5, int(widest_px / step))
+
+    peaks = _peaks(_color_relief(yuv[1], yuv[2], width), width, _FAINTEST * _PLAIN_COLOR)
+    hue_deg, saturation, _ = _hsv(rgb, peaks.row, peaks.column)
+    skin_tone = (_SKIN_HUES_DEG[0] < hue_deg) & (hue_deg < _SKIN_HUES_DEG[1]) & (saturation < 0.75)
+    clarity = (
+        peaks.contrast / np.where(skin_tone, _PLAIN_SKIN_TONE, _PLAIN_COLOR) * np.minimum(1, saturation / 0.38) ** 2
+    )
+    specks = _specks(peaks, np.exp(1j * np.radians(hue_deg)), clarity, rgb, complex(x0, y0) + color_shift, step)
+
+    width = max(5, int(widest_white_px / step))
+    ground = cv2.morphologyEx(least, cv2.MORPH_OPEN, square(width))
+    peaks = _peaks(cv2.subtract(least, ground), width, _FAINTEST * _PLAIN_WHITE)
+    tops = peaks.row, peaks.column
+    clarity = peaks.contrast / _PLAIN_WHITE * np.minimum(1, rgb[tops].max(axis=1) / 125) ** 2
+    clarity *= np.abs(peaks.stretch) < 1.3 * peaks.radius
+    clarity *= cv2.dilate(ground, square(9))[tops] < 0.85 * least[tops]  # the wall between the legs ends in a tip
+    specks += _specks(peaks, np.zeros(len(clarity), complex), clarity, rgb, complex(x0, y0), step)
+
     # A lamp with a white core, or a pale marker, is found twice.
-    specks = [speck for speck in specks if speck.clarity > _FAINTEST]
-    specks = sorted(specks, key=lambda speck: -speck.clarity * (1.3 if speck.tint else 1))[:_MOST_SPECKS]
+    specks = sorted(specks, key=lambda speck: -speck.clarity * (1.3 if speck.tint else 1))
     at, radius_px = np.array([speck.at for speck in specks]), np.array([speck.radius_px for speck in specks])
     repeats = np.tril(np.abs(at[:, None] - at) <= np.maximum(radius_px[:, None], radius_px), -1).any(axis=1)
-    return [speck for speck, repeat in zip(specks, repeats, strict=True) if not repeat]
+    specks = [speck for speck, repeat in zip(specks, repeats, strict=True) if not repeat]
+    if not specks:
+        return []
+    discs = fit_discs(weighted(yuv), (at[~repeats] - complex(x0, y0)) / step, radius_px[~repeats] / step, rounds=1)
+    roundness = np.clip((_RAGGED[1] - discs.raggedness) / (_RAGGED[1] - _RAGGED[0]), 0, 1) * (discs.shown > 0.6)
+    return [speck._replace(roundness=own) for speck, own in zip(specks, roundness.tolist(), strict=True)]
 
 
 def known_specks(frame: Frame, box: Box, finders: Sequence[SpotFinder]) -> list[Speck]:
@@ -75,41 +97,61 @@ def tint_of(finder: SpotFinder) -> complex:
     return 0j if finder.look.is_white else rect(1, math.radians(finder.look.middle_hue_deg))
 
 
-def _speck(peak: _Peak, tint: complex, clarity: float, rgb: Bytes, corner: complex, step: int) -> Speck:
-    halves = []
-    if 0.5 * peak.radius < abs(peak.stretch) < 1.1 * peak.radius:
-        for at in (peak.at - peak.stretch, peak.at + peak.stretch):
-            row, column = min(max(round(at.imag), 0), len(rgb) - 1), min(max(round(at.real), 0), rgb.shape[1] - 1)
-            own_tint = tint and rect(1, math.tau * colorsys.rgb_to_hsv(*rgb[row, column].tolist())[0])
-            halves.append(Speck(corner + step * at, step * peak.radius / math.sqrt(2), own_tint, clarity))
-    return Speck(corner + step * peak.at, step * peak.radius, tint, clarity, tuple(halves))
+def _color_relief(u: Bytes, v: Bytes, width: int) -> Plane:
+    """How far each pixel's colour goes beyond all that is wider and near it, in whichever direction that is furthest.
+
+    Colourfulness alone would not do: magenta on a blue shirt has no more of it than the shirt.
+    """
+    size = u.shape[1], u.shape[0]
+    relief: Plane = np.zeros(u.shape, np.uint8)
+    u, v = np.ascontiguousarray(u), np.ascontiguousarray(v)
+    for along_u, along_v in _DIRECTIONS:
+        level = cv2.addWeighted(u, along_u, v, along_v, -128 * (along_u + along_v))
+        coarse = cv2.resize(level, ((size[0] + 1) // 2, (size[1] + 1) // 2), interpolation=cv2.INTER_NEAREST)
+        ground = cv2.dilate(cv2.erode(coarse, square(width // 2)), square(width // 2 + 2))
+        relief = cv2.max(relief, cv2.subtract(level, cv2.resize(ground, size, interpolation=cv2.INTER_NEAREST)))
+    return relief
 
 
-def _peaks(rgb: Bytes, level: cv2.typing.MatLike, width: int, least_contrast: float) -> Iterator[_Peak]:
-    """Each compact patch narrower than `width` in which `level` is higher than all round it."""
-    ground = cv2.morphologyEx(level, cv2.MORPH_OPEN, square(width))
-    relief = cv2.subtract(level, ground)
+def _peaks(relief: Plane, width: int, least_contrast: float) -> _Peaks:
+    """Each compact patch of the relief that is narrower than `width`."""
     highest = cv2.dilate(relief, square(width // 2))
     mask = cv2.compare(relief, cv2.convertScaleAbs(highest, alpha=0.55), cv2.CMP_GT)
     mask = cv2.bitwise_and(mask, cv2.threshold(highest, least_contrast - 1, 255, cv2.THRESH_BINARY)[1])
-    for outline in cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        if len(outline) < 4:
-            continue
-        x, y, across, down = cv2.boundingRect(outline)
-        if max(across, down) > 2.5 * width:
-            continue
-        inside = np.s_[y : y + down, x : x + across]
-        _, contrast, _, (peak_x, peak_y) = cv2.minMaxLoc(relief[inside], mask[inside])
-        if contrast < least_contrast:
-            continue
-        beside = cv2.minMaxLoc(ground[max(y - 3, 0) : y + down + 3, max(x - 3, 0) : x + across + 3])[1]
-        if beside > 0.85 * level[y + peak_y, x + peak_x]:
-            continue
-        moments = cv2.moments(mask[inside], binaryImage=True)
-        area = moments["m00"]
-        if area >= 4 and max(across, down) ** 2 < 7 * area:
-            centre = complex(x + moments["m10"] / area, y + moments["m01"] / area)
-            stretch = (complex(moments["mu20"] - moments["mu02"], 2 * moments["mu11"]) / area) ** 0.5
-            yield _Peak(
-                centre, math.sqrt(area / math.pi), stretch, contrast, tuple(rgb[y + peak_y, x + peak_x].tolist())
-            )
+    inside = np.flatnonzero(mask.view(bool))
+    labels, heights = cv2.connectedComponents(mask)[1].ravel()[inside], relief.ravel()[inside]
+    order = np.argsort(256 * labels - heights)
+    rows, columns = np.divmod(inside[order], mask.shape[1])
+    starts = np.flatnonzero(np.diff(labels[order], prepend=0))
+    area, points = np.diff(starts, append=len(order)), columns + 1j * rows
+    at = np.add.reduceat(points, starts) / area
+    stretch = np.sqrt(np.add.reduceat(points * points, starts) / area - at * at)
+    extent = 1 + np.max([np.maximum.reduceat(x, starts) - np.minimum.reduceat(x, starts) for x in (rows, columns)], 0)
+    tops = rows[starts], columns[starts]
+    kept = (area >= 4) & (extent <= 2.5 * width) & (extent**2 < 7 * area)
+    kept &= relief[tops] >= least_contrast
+    return _Peaks(*(each[kept] for each in (at, np.sqrt(area / np.pi), stretch, relief[tops].astype(float), *tops)))
+
+
+def _hsv(rgb: Plane, rows: Ints, columns: Ints) -> Floats:
+    if not len(rows):
+        return np.zeros((3, 0))
+    pixels = rgb[rows.clip(0, len(rgb) - 1), columns.clip(0, rgb.shape[1] - 1)]
+    return cv2.cvtColor(pixels[None].astype(np.float32), cv2.COLOR_RGB2HSV)[0].T.astype(float)
+
+
+def _specks(peaks: _Peaks, tints: Points, clarity: Floats, rgb: Plane, corner: complex, step: int) -> list[Speck]:
+    """The plainest of them."""
+    best = np.argsort(-clarity)[: min(_MOST_SPECKS, int((clarity > _FAINTEST).sum()))]
+    ends = (peaks.at[best, None] + peaks.stretch[best, None] * np.array([-1, 1])).ravel()
+    end_tints = np.exp(1j * np.radians(_hsv(rgb, np.rint(ends.imag).astype(int), np.rint(ends.real).astype(int))[0]))
+    facts = (corner + step * peaks.at, step * peaks.radius, tints, clarity, np.abs(peaks.stretch) / peaks.radius)
+    halves = zip((corner + step * ends).reshape(-1, 2).tolist(), end_tints.reshape(-1, 2).tolist(), strict=True)
+    specks = []
+    for (at, radius_px, tint, plain, length), pair in zip(
+        zip(*(each[best].tolist() for each in facts), strict=True), halves, strict=True
+    ):
+        parts = zip(*pair, strict=True) if 0.5 < length < 1.1 else ()
+        split = tuple(Speck(end, radius_px / math.sqrt(2), tint and own, plain, 0.5) for end, own in parts)
+        specks.append(Speck(at, radius_px, tint, plain, halves=split))
+    return specks

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.base.arrays import Floats
+from markertrack.base.arrays import Bools, Floats
+from markertrack.tracking.discovery.places import Cloud
 from markertrack.tracking.discovery.specks import Speck
 from markertrack.tracking.repair.filling import Points
 
 _FASTEST = 2.2  # picture heights a second
-_SHARPEST = 22.0  # picture heights a second, each second
+_SHARPEST = 36.0  # picture heights a second, each second
+_LEAST_CLARITY = 0.85
 _LONGEST_GAP_S = 0.4
-_MOST_TRAILS = 80
+_MOST_TRAILS = 50
+_LEAST_BACKGROUND = 12  # trails, to tell how the camera moves
 
 
 class Trails(NamedTuple):
@@ -20,24 +23,39 @@ class Trails(NamedTuple):
     radius_px: Floats  # (frames, trails)
     tint: Points  # (trails,)
     clarity: Floats  # (trails,)
+    roundness: Floats  # (trails,)
+    cloud: Cloud  # every speck that moves, in a trail or not
 
 
 def moving_trails(specks: Sequence[Sequence[Speck]], time_s: Floats, height_px: float, still_px: float) -> Trails:
-    """The longest trails of the specks that move."""
+    """The longest and plainest trails of the specks that move."""
+    moving = _parted(_without_still(specks, time_s, still_px))
     trails = [
-        trail
-        for trail in _link(_parted(_without_still(specks, time_s, still_px)), time_s, height_px)
-        if len(trail) >= 6
+        trail for trail in _link(moving, time_s, height_px) if len(trail) >= 5 and _clarity(trail) >= _LEAST_CLARITY
     ]
-    trails = [trail for trail in trails if _clarity(trail) >= 1]
-    trails = sorted(trails, key=len, reverse=True)[:_MOST_TRAILS]
     at = np.full((len(specks), len(trails)), complex(np.nan, np.nan))
     radius_px = np.full(at.shape, np.nan)
     for column, trail in enumerate(trails):
         for row, speck in trail:
             at[row, column], radius_px[row, column] = speck.at, speck.radius_px
     tint = np.array([np.mean([speck.tint for _, speck in trail]) for trail in trails], complex)
-    return Trails(at, radius_px, tint, np.array([_clarity(trail) for trail in trails]))
+    clarity = np.array([_clarity(trail) for trail in trails])
+    roundness = np.array([sum(speck.roundness for _, speck in trail) / len(trail) for trail in trails])
+    worth = np.sqrt((~np.isnan(at)).sum(axis=0)) * np.minimum(clarity, 2) * (0.5 + roundness + (np.abs(tint) > 0.3))
+    best = np.argsort(-worth * np.where(_in_background(at, height_px), 0.3, 1))[:_MOST_TRAILS]
+    rows = np.repeat(np.arange(len(moving)), [len(in_frame) for in_frame in moving])
+    facts = np.array([speck[:5] for in_frame in moving for speck in in_frame], complex).reshape(-1, 5).T
+    cloud = Cloud(rows, facts[0], facts[1].real, facts[2], facts[3].real, facts[4].real)
+    return Trails(at[:, best], radius_px[:, best], tint[best], clarity[best], roundness[best], cloud)
+
+
+def _in_background(at: Points, height_px: float) -> Bools:
+    """Whether each trail only moves as most of them do, which is how a camera in the hand moves the room."""
+    steps = np.diff(at, axis=0)
+    if not at.size or (~np.isnan(steps)).sum(axis=1).min() < _LEAST_BACKGROUND:
+        return np.zeros(at.shape[1], bool)
+    steady = at - np.cumsum(np.r_[0, np.nanmedian(steps.real, axis=1) + 1j * np.nanmedian(steps.imag, axis=1)])[:, None]
+    return np.asarray(np.nanstd(steady, axis=0) < 0.006 * height_px)
 
 
 def _clarity(trail: list[tuple[int, Speck]]) -> float:
@@ -127,6 +145,7 @@ def _costs(
     off_px = np.abs(np.array(forecasts)[:, None] - [speck.at for speck in specks])
     tint_gap = np.abs(np.array([trail[-1][1].tint for trail in trails])[:, None] - [speck.tint for speck in specks])
     growth = np.abs(np.log(np.array([t[-1][1].radius_px for t in trails])[:, None] / [s.radius_px for s in specks]))
-    costs = off_px + np.array(handicaps_px)[:, None] + 0.012 * height_px * (tint_gap + growth)
+    unlike = np.abs(np.array([trail[-1][1].roundness for trail in trails])[:, None] - [s.roundness for s in specks])
+    costs = off_px + np.array(handicaps_px)[:, None] + 0.012 * height_px * (tint_gap + growth + unlike)
     possible = (off_px < np.array(reaches_px)[:, None]) & (tint_gap < 1.05) & (growth < 0.9)
     return np.where(possible, costs, np.inf)

@@ -13,6 +13,7 @@ from markertrack.base.arrays import Floats
 from markertrack.tracking.following import costs
 from markertrack.tracking.repair.filling import LONGEST_GAP_S, Points, runs_of
 
+LEAST_DOUBLES = 2  # times that two whole discs might each be the hip for two frames running, as chance gleams do not
 _SWAY = 0.2  # the hip's speed against the trunk, in leg lengths a second
 _JITTER, _WIDEST = 0.005, 0.04  # leg lengths
 _LEAP = 1.5  # leg lengths a second: a shoulder that outruns the leg by this much is not the shoulder
@@ -24,12 +25,23 @@ class Contender(NamedTuple):
     at: complex
     mass: float
     cost: float  # of its looks and its distances from the knee and the shoulder
+    strangeness: float = 0.0  # the further cost of what it lies on
+    whole: bool = False
+
+    def price(self, doubled: bool) -> float:
+        """What a whole disc lies on counts against it only if the hip has a double somewhere, as on a marked wrist."""
+        return self.cost + self.strangeness * (doubled or not self.whole)
+
+
+def is_doubled(rivals: list[Contender]) -> bool:
+    return sum(own.whole and own.cost < costs.HIP_HIDDEN + costs.CLEAR_MARGIN for own in rivals) > 1
 
 
 def settled_hip(
     points: Points, contenders: Mapping[int, list[Contender]], time_s: Floats, markers: tuple[str, ...], leg_px: float
 ) -> dict[int, Contender | None]:
     """The hip in each frame of the spells in which it had a rival."""
+    contenders = _priced(contenders)
     hip = points[:, markers.index("hip")]
     shoulder = points[:, markers.index("shoulder")] if "shoulder" in markers else np.full_like(hip, np.nan)
     noted = np.zeros(len(hip), bool)
@@ -39,6 +51,9 @@ def settled_hip(
     if not spells:
         return {}
     trunk = _trunk_path(points[:, markers.index("knee")], shoulder, time_s, leg_px)
+    steps_px = np.abs(np.diff(hip - trunk))
+    steps_px = steps_px[np.isfinite(steps_px)]
+    jitter = max(_JITTER, float(np.median(steps_px)) / leg_px if len(steps_px) else 0.0)  # a runner's hip bounces
     settled: dict[int, Contender | None] = {}
     for start, stop in spells:
         layers = {frame: contenders[frame] for frame in range(start, stop)}
@@ -46,9 +61,15 @@ def settled_hip(
         for frame in (start - 1, stop):
             if 0 <= frame < len(hip) and not np.isnan(hip[frame]):
                 layers[frame] = [Contender(complex(hip[frame]), 0.0, -costs.HIP_LEAP)]
-        path = _best_path(layers, trunk, time_s, leg_px)
+        path = _best_path(layers, trunk, time_s, leg_px, jitter)
         settled |= {frame: path.get(frame) for frame in range(start, stop)}
     return settled
+
+
+def _priced(contenders: Mapping[int, list[Contender]]) -> dict[int, list[Contender]]:
+    doubles = {frame for frame, rivals in contenders.items() if is_doubled(rivals)}
+    doubled = sum(frame - 1 in doubles for frame in doubles) >= LEAST_DOUBLES
+    return {frame: [own._replace(cost=own.price(doubled)) for own in rivals] for frame, rivals in contenders.items()}
 
 
 def _trunk_path(knee: Points, shoulder: Points, time_s: Floats, leg_px: float) -> Points:
@@ -63,7 +84,7 @@ def _trunk_path(knee: Points, shoulder: Points, time_s: Floats, leg_px: float) -
 
 
 def _best_path(
-    layers: dict[int, list[Contender]], trunk: Points, time_s: Floats, leg_px: float
+    layers: dict[int, list[Contender]], trunk: Points, time_s: Floats, leg_px: float, jitter: float
 ) -> dict[int, Contender]:
     """Dynamic programming over the frames, any of which may be passed over as hidden."""
     nodes = [(frame, own) for frame in sorted(layers) for own in layers[frame]]
@@ -79,7 +100,7 @@ def _best_path(
             first += 1
         before[node], least = (best_old, totals[best_old]) if best_old >= 0 else (-1, 0.0)
         if (stop := int(np.searchsorted(node_s, now_s))) > first:
-            sigma_px = leg_px * np.minimum(np.hypot(_JITTER, _SWAY * (now_s - node_s[first:stop])), _WIDEST)
+            sigma_px = leg_px * np.minimum(np.hypot(jitter, _SWAY * (now_s - node_s[first:stop])), _WIDEST)
             moves = 0.5 * (np.abs(places[first:stop] - places[node]) / sigma_px) ** 2
             ways = totals[first:stop] + np.minimum(moves, costs.HIP_LEAP)
             if ways.min() < least:

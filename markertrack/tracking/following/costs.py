@@ -3,12 +3,16 @@
 A marker's spot costs its motion, its looks and its fit to the body. The cheapest pose wins.
 """
 
+import math
+
 UNSEEN = 9.0  # calling a marker hidden: a spot that costs more is never taken
 CLEAR_MARGIN = 1.5  # a rival pose this close leaves the markers on which the two differ unseen
 LOOKALIKE = 0.4  # looks that cost less cannot be told from the marker's own
 OBVIOUS = 1.0  # a lone spot that costs less is taken whatever it lies on
 EASY = 4.0  # a nearest spot that costs less needs no wider look
 FITS_BODY = 3.0  # a rival that costs less at a hidden marker's place may be that marker
+NO_DISC = 2.5  # a round patch whose size, colour and edge cost more is not the marker
+OUTLINE_ONLY = 0.7  # a disc that does not stand out from all that is round it
 OFF_BODY = 12.0  # a spot that costs more there is no part of the leg
 
 HIDDEN_LEAST, HIDDEN_PER_S, HIDDEN_MOST = 1.0, 10.0, 3.0  # a hidden marker's forecast grows vague
@@ -29,6 +33,11 @@ HIP_HIDDEN = 4.0  # for each frame of a contested spell
 HIP_LEAP = 25.0  # the most that any one move in it costs
 HINDSIGHT = 0.5  # going back, a foot that fits this much worse is still preferred; the rest must fit better
 HINDSIGHT_UNSEEN = UNSEEN / 2
+
+
+def of_motion(sigmas: float) -> float:
+    """Flatter still far out: a foot that lands or leaves the ground is many sigmas off its course."""
+    return softened(sigmas) if sigmas < 2.5 else 3 + 4 * math.log(sigmas / 2.5)
 
 
 def softened(sigmas: float) -> float:

@@ -1,7 +1,9 @@
 """Following the leg from one frame to the next, forwards or backwards."""
 
+import math
 from collections.abc import Mapping
 
+from markertrack.base.tracks import REQUIRED_MARKERS
 from markertrack.tracking.appearance.spots import Spot
 from markertrack.tracking.following import costs
 from markertrack.tracking.following.assignment import Option, choose
@@ -15,18 +17,20 @@ from markertrack.video import Frame
 
 _HAND_REACH = 0.08  # leg lengths: a marker on the wrist is seen coming from this far
 _FURTHEST_LOOK = 0.35  # leg lengths
-_NARROW_SIGMAS, _WIDE_SIGMAS = 1.5, 5.0
+_FURTHEST_CLOSER = 0.2
+_NARROW_SIGMAS, _PLAIN_SIGMAS, _WIDE_SIGMAS = 1.5, 2.5, 5.0
 
 
 class Follower:
     def __init__(self, scene: Scene) -> None:
         self._leg = leg = FollowedLeg(scene)
-        self._finders, self._body, self._decoys = scene
+        self._finders, self._body, self._decoys, _ = scene
         self._motions, self._hip = leg.motions, leg.hip
         self._wary = leg.hip if leg.kin.count(leg.kin[leg.hip]) > 1 else None  # one colour may be on the arm as well
         self.hip_watch = HipWatch(leg)
         self.passed_over: list[int] = []  # unseen in the last step, although something just like them was near
         self.picked_up = leg.picked_up
+        self._required = [self._body.markers.index(name) for name in REQUIRED_MARKERS]
 
     def longest_hidden_s(self) -> float:
         return max(motion.hidden_s for motion in self._motions)
@@ -41,6 +45,8 @@ class Follower:
                 motion.miss(interval_s, None)
             else:
                 motion.see(at, interval_s)
+        if all(pose[marker] is not None for marker in self._required):
+            self._leg.proven_s = math.inf
 
     def step(self, frame: Frame, interval_s: float, pins: Pins, *, search: bool = False) -> list[Spot | None]:
         """Find the markers in the next frame. `search` looks for lost ones wherever they may be."""
@@ -57,33 +63,45 @@ class Follower:
             if at is not None:
                 options[marker] = [(costs.PINNED, Spot(at, self._finders[marker].mass, self._finders[marker].contrast))]
 
-        def look(marker: int, sigmas: float) -> None:
+        hasty: set[int] = set()  # the markers for which a wider or a closer look might find more
+
+        def look(marker: int, sigmas: float, *, closely: bool = False) -> None:
             centre, sigma_px = forecasts[marker]
             reach_px = max(sigmas * sigma_px, _HAND_REACH * leg_px if marker == self._wary else 0)
-            sighted[marker] = self._finders[marker].near(frame, centre, min(reach_px, _FURTHEST_LOOK * leg_px))
-            options[marker] = self._options(marker, sighted[marker], centre, sigma_px)
+            finder = self._finders[marker]
+            spots = finder.near(frame, centre, min(reach_px, _FURTHEST_LOOK * leg_px))
+            nearest = min(spots, key=lambda spot: abs(spot.at - centre), default=None)
+            if (
+                not closely
+                and nearest
+                and finder.is_plain(nearest)
+                and abs(nearest.at - centre) < _PLAIN_SIGMAS * sigma_px
+            ):
+                hasty.add(marker)
+            else:
+                spots = finder.closer(frame, centre, min(sigmas * sigma_px, _FURTHEST_CLOSER * leg_px), spots)
+            sighted[marker], options[marker] = spots, self._options(marker, spots, centre, sigma_px)
 
-        narrow = []
         for marker in forecasts:
             if self._motions[marker].frames_seen:
                 look(marker, _NARROW_SIGMAS)
-                if options[marker] and min(option[0] for option in options[marker]) < costs.EASY:
-                    narrow.append(marker)
+                if any(cost < costs.EASY and not spot.doubt for cost, spot in options[marker]):
+                    hasty.add(marker)
                     continue
             look(marker, _WIDE_SIGMAS if followed[marker] else WATCHED_SIGMAS)
         spots = None if search else self._plain_choice(options, followed)
         if spots is None:
             spots = choose(self._body, options, followed, self._leg.apart_px).spots
-            if again := [marker for marker in narrow if spots[marker] is None]:
+            if again := [marker for marker in hasty if spots[marker] is None and followed[marker]]:
                 for marker in again:
-                    look(marker, _WIDE_SIGMAS)
+                    look(marker, _WIDE_SIGMAS, closely=True)
                 spots = choose(self._body, options, followed, self._leg.apart_px).spots
         self.picked_up.clear()
         if search and any(spot is None and marker not in pins for marker, spot in enumerate(spots)):
             spots = search_again(self._leg, frame, spots, options, followed, pins)
         self.passed_over = [m for m, spot in enumerate(spots) if not spot and self._has_double(m, spots, sighted[m])]
         self.hip_watch.look(frame, spots, sighted[self._hip], interval_s, pins)
-        self._move_on(spots, sighted, forecasts, interval_s, pins)
+        self._move_on(frame, spots, sighted, forecasts, interval_s, pins)
         return spots
 
     def survey(self, frame: Frame, spots: list[Spot | None], time_s: float) -> None:
@@ -127,7 +145,7 @@ class Follower:
         )
         options = []
         for spot in spots:
-            cost = vagueness + costs.softened(abs(spot.at - centre) / sigma_px) + finder.misfit(spot)
+            cost = vagueness + costs.of_motion(abs(spot.at - centre) / sigma_px) + finder.misfit(spot)
             if cost < costs.UNSEEN and (cost > costs.OBVIOUS or len(spots) > 1 or motion.rivals):
                 cost += (strangeness := finder.strangeness(spot))
                 if marker == self._wary and strangeness > costs.HIP_SWAP:
@@ -162,12 +180,19 @@ class Follower:
 
     def _move_on(
         self,
+        frame: Frame,
         spots: list[Spot | None],
         sighted: list[list[Spot]],
         forecasts: Mapping[int, tuple[complex, float]],
         interval_s: float,
         pins: Pins,
     ) -> None:
+        if any(at is not None for at in pins.values()):
+            self._leg.proven_s = math.inf
+        elif all(spots[marker] for marker in self._required):
+            self._leg.proven_s += interval_s
+        elif all(motion.hidden_s > WATCHED_S / 2 for motion in self._motions):
+            self._leg.proven_s = 0.0
         for marker, (spot, motion) in enumerate(zip(spots, self._motions, strict=True)):
             if motion.rivals or len(sighted[marker]) > (spot is not None):
                 motion.rivals = rivals_of(self._leg, marker, spots, sighted[marker], forecasts.get(marker), interval_s)
@@ -177,11 +202,12 @@ class Follower:
                     self.picked_up.add(marker)
                 if marker in pins and motion.frames_seen:
                     centre, sigma_px = motion.forecast(interval_s, self._body.leg_px)
-                    jumped = abs(spot.at - centre) > _WIDE_SIGMAS * sigma_px
+                    if jumped := abs(spot.at - centre) > _WIDE_SIGMAS * sigma_px:
+                        self.picked_up.add(marker)
                 motion.see(spot.at, interval_s, jumped=jumped)
-                sure = not (spot.doubt or (marker == self._hip and self.hip_watch.is_contested))
+                sure = not ((spot.doubt and not spot.whole) or (marker == self._hip and self.hip_watch.is_contested))
                 if sure and marker not in pins and motion.frames_seen > 2:
-                    self._finders[marker].learn(spot)
+                    self._finders[marker].learn(spot, frame)
         for marker, spot in enumerate(spots):
             if spot is None:
                 self._carry(marker, spots, interval_s)

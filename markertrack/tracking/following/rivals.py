@@ -5,19 +5,20 @@ import math
 from markertrack.tracking.appearance.spots import Spot, box_round
 from markertrack.tracking.following import costs
 from markertrack.tracking.following.bystanders import Rival, rival_at
-from markertrack.tracking.following.contest import Contender
+from markertrack.tracking.following.contest import LEAST_DOUBLES, Contender, is_doubled
 from markertrack.tracking.following.motion import WATCHED_SIGMAS
 from markertrack.tracking.following.scene import FollowedLeg, Pins
 from markertrack.video import Frame
 
 _RIVAL_S = 0.07
-_ARM_REACH = 0.3  # leg lengths: once seen, a marker on the wrist is kept in sight this far
+ARM_REACH = 0.3  # leg lengths: once seen, a marker on the wrist is kept in sight this far
 _CONTEST_S = 0.2  # for this long after the last such spot
 
 
 class HipWatch:
     def __init__(self, leg: FollowedLeg) -> None:
         self._leg, self._contest_s = leg, 0.0
+        self._doubles = 0
         self.contenders: list[Contender] | None = None  # what the last step might have taken for the hip
 
     def doubt(self) -> None:
@@ -43,9 +44,9 @@ class HipWatch:
         if not any(pose):
             self.contenders = None
             return
-        reach_px = _ARM_REACH * leg.body.leg_px
+        reach_px = ARM_REACH * leg.body.leg_px
         box = box_round(centre, reach_px, reach_px / 2)
-        ranked = []
+        ranked: list[tuple[Contender, Spot]] = []
         taken = [at for at in pose if at is not None]
         for spot in (
             *([own] if own else []),
@@ -56,15 +57,27 @@ class HipWatch:
                 taken.append(spot.at)
                 cost = leg.body.cost_of_adding(pose, hip, spot.at, [True] * len(pose)) + finder.misfit(spot)
                 if spot is own or cost < costs.UNSEEN:
-                    ranked.append((cost + finder.strangeness(spot), spot))
-        self.contenders = [Contender(spot.at, spot.mass, cost) for cost, spot in ranked]
+                    ranked.append((Contender(spot.at, spot.mass, cost, finder.strangeness(spot), spot.whole), spot))
+        if self._doubles < LEAST_DOUBLES and (len(ranked) > 1 or any(rival.strangeness for rival, _ in ranked)):
+            ranked = [(self._outlined(frame, rival), spot) for rival, spot in ranked]
+            self._doubles += is_doubled([rival for rival, _ in ranked]) and is_doubled(self.contenders or [])
+        self.contenders = [rival for rival, _ in ranked]
         if len(ranked) > (own is not None):
             self._contest_s = _CONTEST_S
-            cost, best = min(ranked, key=lambda option: option[0])
-            if own and cost + costs.HIP_SWAP < ranked[0][0]:
+            prices = [rival.price(self._doubles >= LEAST_DOUBLES) for rival in self.contenders]
+            best = ranked[prices.index(min(prices))][1]
+            if own and min(prices) + costs.HIP_SWAP < prices[0]:
                 spots[hip] = best
                 motion.rivals = []
                 leg.picked_up.add(hip)
+
+    def _outlined(self, frame: Frame, rival: Contender) -> Contender:
+        finder = self._leg.finders[self._leg.hip]
+        if rival.whole or not finder.outline.is_round:
+            return rival
+        if any(abs(at - rival.at) < finder.look.radius_px / 2 for at, _ in finder.outline.near(frame, rival.at, 0)):
+            return rival._replace(whole=True)
+        return rival._replace(cost=rival.cost + costs.NO_DISC)
 
 
 def rivals_of(

@@ -12,7 +12,7 @@ from markertrack.tracking.appearance.profile import Profile, Region
 from markertrack.tracking.appearance.spots import Box, SpotFinder
 from markertrack.tracking.following.body import LegModel
 from markertrack.tracking.following.bystanders import Decoys
-from markertrack.tracking.following.motion import Motion
+from markertrack.tracking.following.motion import Motion, Surprise
 from markertrack.video import Frame, VideoInfo
 
 _SLOWEST_FPS = 12.0
@@ -28,19 +28,21 @@ class Scene(NamedTuple):
     finders: list[SpotFinder]
     body: LegModel
     decoys: Decoys
+    surprises: list[Surprise]
 
 
 class FollowedLeg:
     """What one follower knows of the leg at the moment."""
 
     def __init__(self, scene: Scene) -> None:
-        self.finders, self.body, self.decoys = scene
+        self.finders, self.body, self.decoys, surprises = scene
         looks = [finder.look for finder in self.finders]
-        self.motions = list(map(Motion.of, self.body.markers, (look.half_length_px for look in looks)))
+        self.motions = list(map(Motion.of, self.body.markers, (look.half_length_px for look in looks), surprises))
         self.apart_px = 0.8 * min(look.radius_px for look in looks)
         self.kin = [next(n for n, other in enumerate(self.finders) if other.resembles(own)) for own in self.finders]
         self.hip = self.body.markers.index("hip")
         self.picked_up: set[int] = set()  # the markers that the last step found again, after they had been lost
+        self.proven_s = 0.0  # how long it has been seen whole, since it was last picked up from nothing
 
 
 def bounds_of(roi: Region | None, video: VideoInfo) -> Box:
@@ -73,4 +75,5 @@ def scene_of(profile: Profile, video: VideoInfo, frame: Frame) -> Scene:
             list(profile.markers), [look.half_length_px for look in looks], profile.lengths_px, 0.4 * video.height
         ),
         Decoys(max(1.5, 0.25 * min(look.radius_px for look in looks))),
+        [Surprise() for _ in looks],
     )

@@ -7,6 +7,7 @@ from markertrack.tracking.following.motion import WATCHED_S
 from markertrack.tracking.following.scene import FollowedLeg, Pins
 from markertrack.video import Frame
 
+_PROOF_S = 0.5
 _TURN_S = 1.5  # no one turns round in less, and a passer-by is gone sooner
 
 
@@ -19,6 +20,8 @@ def search_again(
     pins: Pins,
 ) -> list[Spot | None]:
     """Choose again among every spot in reach. This also undoes a marker that has strayed and keeps others out."""
+    if leg.proven_s < _PROOF_S and any(spots) and not pins and (other := _other_leg(leg, frame, spots)):
+        return other
     lost = [marker for marker, spot in enumerate(spots) if spot is None and marker not in pins]
     doubted = set(lost).union(other for marker in lost for other, _ in leg.body.neighbours(marker)) - set(pins)
     doubted = {marker for marker in doubted if any(bone.length_px for bone in leg.body.bones_of[marker])}
@@ -46,6 +49,26 @@ def search_again(
             if abs(choice.spots[marker].at - spot.at) > leg.apart_px:  # type: ignore[union-attr]
                 choice.spots[marker] = spot
     return choice.spots
+
+
+def _other_leg(leg: FollowedLeg, frame: Frame, spots: list[Spot | None]) -> list[Spot | None] | None:
+    """A leg that fell apart soon after it was picked up may be misnamed, its knee as the hip. Is there a fuller one?"""
+    found = {kin: leg.finders[kin].within(frame, leg.finders[kin].bounds) for kin in set(leg.kin)}
+    options = [
+        [(costs.ANYWHERE + finder.misfit(spot), spot) for spot in found[kin] if spot.at not in leg.decoys]
+        for finder, kin in zip(leg.finders, leg.kin, strict=True)
+    ]
+    other = choose(leg.body, options, [False] * len(spots), leg.apart_px).spots
+    moved = [
+        m
+        for m, (old, new) in enumerate(zip(spots, other, strict=True))
+        if old and new and abs(old.at - new.at) > 0.2 * leg.body.leg_px
+    ]
+    if len(moved) < 2 or other.count(None) >= spots.count(None):
+        return None
+    leg.picked_up.update(marker for marker, spot in enumerate(other) if spot)
+    leg.proven_s = 0.0
+    return other
 
 
 def _far_options(

@@ -28,7 +28,7 @@ def seed_from(clicks: Sequence[Click], reader: VideoReader, given: Profile) -> S
     path = reader.info.path
     looks = dict(given.markers)
     centres: dict[int, dict[str, complex]] = {}
-    for number in sorted({click.frame for click in clicks}):
+    for number in dict.fromkeys(click.frame for click in clicks):  # as given, so that a further click changes no look
         frame = reader.frame(number)
         here = {click.marker: click for click in clicks if click.frame == number}
         places = {name: complex(click.x_px, click.y_px) for name, click in here.items()}

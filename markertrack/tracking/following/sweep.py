@@ -1,7 +1,8 @@
 """One pass through a run of frames: follow forwards, search when markers are lost, and go back over what was missed."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from markertrack.tracking.following import costs
 from markertrack.tracking.following.body import Pose
 from markertrack.tracking.following.contest import Contender
 from markertrack.tracking.following.follower import Follower
+from markertrack.tracking.following.rivals import ARM_REACH
 from markertrack.tracking.following.scene import Pins, Scene
-from markertrack.video import Frame
+from markertrack.video import Frame, VideoInfo
 
 KEPT_BYTES = 110_000_000  # of recent frames, to go back over
 _KEPT_S = 1.0
@@ -33,6 +35,7 @@ class Sightings:
         self.at = np.full((frame_count, marker_count), _NOWHERE)
         self.mass = np.zeros(self.at.shape, np.float32)
         self.doubtful = np.zeros(self.at.shape, bool)  # it ran into something else
+        self.whole = np.zeros(self.at.shape, bool)  # its outline showed that it was all there
         self.passed_over = np.zeros(self.at.shape, bool)  # its double was near, at a place where it should not be
         self.picked_up = np.zeros(self.at.shape, bool)  # found by searching, not by following
         self.contenders: dict[int, list[Contender]] = {}  # for the hip, in the frames where it may have a rival
@@ -44,6 +47,7 @@ class Sightings:
         self.at[frame] = [spot.at if spot else _NOWHERE for spot in spots]
         self.mass[frame] = [spot.mass if spot else 0 for spot in spots]
         self.doubtful[frame] = [spot is not None and spot.doubt > 0 for spot in spots]
+        self.whole[frame] = [spot is not None and spot.whole for spot in spots]
 
     def hip_had_rivals(self, start: int, stop: int) -> bool:
         return any(len(self.contenders.get(frame, ())) > 1 for frame in range(start, stop))
@@ -60,19 +64,33 @@ def sweep(
     sightings: Sightings,
     pins: Mapping[int, Pins],
     on_frame: Callable[[], None],
+    earlier: Callable[[int], Iterator[Frame]] = lambda _: iter(()),
+    way: int = 1,
 ) -> None:
+    """With a `way` of -1 the frames come last first, and take up from what is known of the two after them.
+
+    `earlier` gives the frames that came before one, for going back from a pin further than frames are kept.
+    """
+
+    def go_back(number: int, markers: set[int]) -> None:
+        recent = [frame for frame in reversed(kept) if way * frame.index < way * number]
+        trusted = markers.intersection(pins.get(number, ()))
+        further = earlier(kept[0].index) if trusted else ()
+        _go_back(chain(recent, further), number, way, time_s, scene, sightings, markers, trusted, pins)
+
     follower = Follower(scene)
     hip = scene.body.markers.index("hip")
     kept: deque[Frame] = deque()
     most_kept = 0
     search_at_s, wait_s, learned_s = -np.inf, _SEARCH_EVERY_S[0], -np.inf
     surveys_s: list[float] = []
-    went_back: dict[int, set[int]] = {}  # by the frame at which their speed will be known
+    went_back: dict[int, set[int]] = {}  # two frames after each, when their speed is known
     pose: Pose = []
     for frame in frames:
         number = frame.index
-        now_s = time_s.item(number)
-        interval_s = now_s - time_s.item(number - 1) if number else time_s.item(1) - now_s
+        now_s, interval_s = way * time_s.item(number), _interval_s(time_s, number, way)
+        if way < 0 and not kept:
+            _prime(follower, sightings, time_s, number + 1, way)
         most_kept = most_kept or max(4, min(KEPT_BYTES // frame.nbytes, int(_KEPT_S / np.median(np.diff(time_s)))))
         kept.append(frame)
         if len(kept) > most_kept:
@@ -97,10 +115,10 @@ def sweep(
         if follower.picked_up or all(spots):
             wait_s = _SEARCH_EVERY_S[0]
         if new := follower.picked_up | {marker for marker in given if before and before[marker] is None}:
-            sightings.picked_up[number, list(follower.picked_up)] = True
-            went_back[number + 2] = new
-        if number in went_back:
-            _go_back(list(kept)[:-2], time_s, scene, sightings, went_back.pop(number), pins)
+            sightings.picked_up[number, list(follower.picked_up.difference(given))] = True
+            went_back[number] = new
+        if (due := number - 2 * way) in went_back:
+            go_back(due, went_back.pop(due))
 
         if given or now_s - learned_s > _LEARNING_INTERVAL_S:
             lesson = [None if m == hip and follower.hip_watch.is_contested else at for m, at in enumerate(pose)]
@@ -113,32 +131,72 @@ def sweep(
                 surveys_s = surveys_s[1:] or [now_s + _RESURVEY_S + delay_s for delay_s in _SURVEYS_S[:2]]
         on_frame()
     for number, markers in went_back.items():
-        _go_back([frame for frame in kept if frame.index <= number - 2], time_s, scene, sightings, markers, pins)
+        go_back(number, markers)
+
+
+def batch_size(video: VideoInfo) -> int:
+    """How many frames are decoded at a time, in order to be gone through backwards."""
+    return max(2, min(60, int(KEPT_BYTES / (1.5 * video.width * video.height))))
+
+
+def backwards(read: Callable[[int, int], Iterator[Frame]], batch: int, first: int, stop: int) -> Iterator[Frame]:
+    """Frames from `stop - 1` down to `first`."""
+    for end in range(stop, first, -batch):
+        frames = list(read(max(first, end - batch), end))
+        while frames:
+            yield frames.pop()
+
+
+def _interval_s(time_s: Floats, number: int, way: int) -> float:
+    before = number - way if 0 <= number - way < len(time_s) else number + way
+    return float(abs(time_s.item(number) - time_s.item(before)))
+
+
+def _prime(follower: Follower, sightings: Sightings, time_s: Floats, last: int, way: int) -> None:
+    """As if it had just come through frame `last`."""
+    for number in (last - 2 * way, last - way, last):
+        if 0 <= number < len(time_s):
+            follower.prime(sightings.pose(number), _interval_s(time_s, number, way))
 
 
 def _go_back(
-    frames: list[Frame], time_s: Floats, scene: Scene, sightings: Sightings, markers: set[int], pins: Mapping[int, Pins]
+    frames: Iterable[Frame],
+    first: int,
+    way: int,
+    time_s: Floats,
+    scene: Scene,
+    sightings: Sightings,
+    markers: set[int],
+    trusted: set[int],
+    pins: Mapping[int, Pins],
 ) -> None:
-    """Follow markers back from the last of `frames`, where they were picked up, until they vanish or were known."""
-    if not frames:
-        return
-    first = frames[-1].index
+    """Follow markers back from frame `first`, where they were picked up, until they vanish or were known.
+
+    The `trusted` ones were pinned there, and overrule what was seen before for as long as they stay in sight.
+    """
     follower = Follower(scene)
-    for number in range(min(first + 2, len(time_s) - 1), first - 1, -1):
-        follower.prime(sightings.pose(number), float(np.ptp(time_s[number : number + 2])) or 1.0)
+    _prime(follower, sightings, time_s, first, -way)
     if markers.intersection(scene.body.foot):
         markers = markers.union(scene.body.foot)
     follower.hip_watch.doubt()
     hip = scene.body.markers.index("hip")
     last_seen_s = dict.fromkeys(markers, time_s[first])
-    for frame in reversed(frames[:-1]):
+    for frame in frames:
         number = frame.index
         known = sightings.pose(number)
         given = {m: at for m, at in enumerate(known) if m not in last_seen_s} | dict(pins.get(number, {}))
-        spots = follower.step(frame, time_s[number + 1] - time_s[number], given)
-        if follower.hip_watch.contenders:
+        spots = follower.step(frame, _interval_s(time_s, number, -way), given)
+        trusted = {
+            marker
+            for marker in trusted
+            if (spot := spots[marker]) and ((old := known[marker]) is None or abs(spot.at - old) > _SAME_PX)
+        }
+        if hip in trusted:
+            sightings.contenders.pop(number, None)
+        elif follower.hip_watch.contenders:
             sightings.note_contenders(number, follower.hip_watch.contenders)
-            if (spot := spots[hip]) and (before := known[hip]) is not None and abs(spot.at - before) > _SAME_PX:
+            off_px = abs(spot.at - before) if (spot := spots[hip]) and (before := known[hip]) is not None else 0.0
+            if _SAME_PX < off_px < ARM_REACH * scene.body.leg_px:
                 spots[hip] = None  # which of the two it is will be settled over the whole spell
                 last_seen_s[hip] = time_s[number]
                 follower.hip_watch.doubt()
@@ -153,18 +211,18 @@ def _go_back(
             if before is not None and (at is None or abs(at - before) > _SAME_PX)
         ]
         allowance = costs.HINDSIGHT if set(disputed) <= set(scene.body.foot) else -costs.HINDSIGHT
-        if disputed and _cost(scene, pose) > _cost(scene, known) + allowance:
+        if not trusted.issuperset(disputed) and _cost(scene, pose) > _cost(scene, known) + allowance:
             return
         for marker in last_seen_s:
             if (spot := spots[marker]) and (known[marker] is None or marker in disputed):
                 sightings.at[number, marker], sightings.mass[number, marker] = spot.at, spot.mass
-                sightings.doubtful[number, marker] = spot.doubt > 0
+                sightings.doubtful[number, marker], sightings.whole[number, marker] = spot.doubt > 0, spot.whole
             elif marker in disputed:
                 sightings.at[number, marker] = _NOWHERE
             if spot:
                 last_seen_s[marker] = time_s[number]
         if not disputed and all(
-            (spots[marker] and known[marker] is not None) or seen_s - time_s[number] > _GIVE_UP_S
+            (spots[marker] and known[marker] is not None) or abs(seen_s - time_s[number]) > _GIVE_UP_S
             for marker, seen_s in last_seen_s.items()
         ):
             return

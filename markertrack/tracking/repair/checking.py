@@ -28,6 +28,7 @@ def checked_points(sightings: Sightings, time_s: Floats, scene: Scene) -> Points
     hip = markers.index("hip")
     for frame, own in settled_hip(sightings.at, sightings.contenders, time_s, markers, scene.body.leg_px).items():
         sightings.at[frame, hip], sightings.mass[frame, hip] = (own.at, own.mass) if own else (np.nan, 0)
+        sightings.whole[frame, hip] = own is not None and own.whole
     points = sightings.at.copy()
     for marker in range(len(markers)):
         _drop_decoys(points[:, marker], decoys)
@@ -83,7 +84,13 @@ def _drop_still_strays(track: Points, all_points: Points, time_s: Floats) -> Non
     for start, stop in runs_of(steps_px < _STILL_PX):
         first, last = start - 1, stop - 1
         abrupt = not (steps_px[first] < _JUMP_PX or steps_px[stop] < _JUMP_PX)
-        if abrupt and first > 0 and stop < len(track) and time_s[last] - time_s[first] < _LONGEST_STRAY_S:
+        if (
+            abrupt
+            and last - first > 1
+            and first > 0
+            and stop < len(track)
+            and time_s[last] - time_s[first] < _LONGEST_STRAY_S
+        ):
             moved_px = np.abs(all_points[last] - all_points[first])
             if (moved_px < 2 * _STILL_PX).sum() == 1 and (moved_px > _JUMP_PX).any():
                 track[first:stop] = np.nan
@@ -132,6 +139,7 @@ def _drop_part_covered(track: Points, marker: int, time_s: Floats, bridges: Brid
     share = _share_of_usual_mass(track, sightings.mass[:, marker], time_s)
     if not share.any():
         return
+    share[sightings.whole[:, marker] & (share > 0)] = 1
     scatter = 1.5 * np.median(np.abs(share[share > 0] - 1))
     for start, stop in runs_of(share < min(0.8, 1 - 3.5 * scatter)):
         run = slice(start, stop)
@@ -144,7 +152,8 @@ def _drop_part_covered(track: Points, marker: int, time_s: Floats, bridges: Brid
 
 def _drop_misshapen(track: Points, marker: int, time_s: Floats, bridges: Bridges, sightings: Sightings) -> None:
     """A spot that has briefly run into something else counts only if it lies on the marker's path."""
-    odd = sightings.doubtful[:, marker] | (_share_of_usual_mass(track, sightings.mass[:, marker], time_s) > _SWOLLEN)
+    swollen = _share_of_usual_mass(track, sightings.mass[:, marker], time_s) > _SWOLLEN
+    odd = sightings.doubtful[:, marker] | (swollen & ~sightings.whole[:, marker])
     for start, stop in runs_of(odd | np.isnan(track)):
         if odd[start:stop].any() and (bridge := bridges.across(marker, start, stop)):
             off_px = np.abs(track[start:stop] - bridge[0])

@@ -15,6 +15,7 @@ from markertrack.base.tracks import BONES, Status, Tracks
 
 Points = NDArray[np.complex128]
 
+MEASURED = (Status.SEEN, Status.MANUAL, Status.REPAIRED)
 LONGEST_GAP_S = 0.9
 _LONGEST_UNAIDED_S = 0.2  # with no neighbour in view
 _ALWAYS_S = 0.07  # a gap this short is filled even where the recording is too short to try the fill out
@@ -35,7 +36,7 @@ _HELPERS = {
 def fill_gaps(tracks: Tracks, *, time_scale: float = 1.0) -> Tracks:
     """Fill the short runs of `missing` points and mark them `filled`. `time_scale` is real seconds per second."""
     points = as_points(tracks.xy_px)
-    points[~np.isin(tracks.status, (Status.SEEN, Status.MANUAL))] = np.nan
+    points[~np.isin(tracks.status, MEASURED)] = np.nan
     bridges = Bridges(points, tracks.time_s * time_scale, tracks.markers)
     xy_px, status = tracks.xy_px.copy(), tracks.status.copy()
     for marker in range(len(tracks.markers)):

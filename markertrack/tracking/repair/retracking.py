@@ -12,8 +12,8 @@ from markertrack.tracking.appearance.clicks import sample_marker
 from markertrack.tracking.appearance.profile import Profile
 from markertrack.tracking.following.follower import Follower
 from markertrack.tracking.following.scene import Scene, motion_clock, scene_of
-from markertrack.tracking.following.sweep import KEPT_BYTES
-from markertrack.tracking.repair.filling import LONGEST_GAP_S, Points, as_points, as_xy, fill_gaps, runs_of
+from markertrack.tracking.following.sweep import backwards, batch_size
+from markertrack.tracking.repair.filling import LONGEST_GAP_S, MEASURED, Points, as_points, as_xy, fill_gaps, runs_of
 from markertrack.video import Frame, VideoInfo, VideoReader
 
 _REACH_S = 3.0  # on each side of the point
@@ -31,7 +31,7 @@ def retrack_through(
     """
     column = tracks.markers.index(marker)
     points = as_points(tracks.xy_px)
-    points[~np.isin(tracks.status, (Status.SEEN, Status.MANUAL))] = np.nan
+    points[~np.isin(tracks.status, MEASURED)] = np.nan
     if np.isnan(points[frame, column]):
         return tracks
     time_s = motion_clock(tracks.time_s, 1.0)
@@ -40,7 +40,9 @@ def retrack_through(
     with VideoReader(video, progress=progress) as reader:
         scene = _scene(reader, profile, tracks.markers, points, time_s, marker, frame)
         first, stop = np.searchsorted(time_s, [time_s[frame] - _REACH_S, time_s[frame] + _REACH_S]).tolist()
-        ways = (_backwards(reader, first, frame), reader.frames(frame + 1, stop)) if scene else ()
+        ways = (
+            (backwards(reader.frames, batch_size(video), first, frame), reader.frames(frame + 1, stop)) if scene else ()
+        )
         for done, frames in enumerate(ways):
             assert scene
             columns = [tracks.markers.index(name) for name in scene.body.markers]
@@ -116,10 +118,3 @@ def _follow(
             yield number, spot.at
         elif abs(time_s[number] - time_s[seen]) > LONGEST_GAP_S:
             return
-
-
-def _backwards(reader: VideoReader, first: int, stop: int) -> Iterator[Frame]:
-    """Frames from `stop - 1` down to `first`, decoded a batch at a time."""
-    batch = max(2, min(30, KEPT_BYTES // reader.frame(stop).nbytes))
-    for end in range(stop, first, -batch):
-        yield from reversed(list(reader.frames(max(first, end - batch), end)))
