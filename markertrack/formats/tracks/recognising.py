@@ -69,9 +69,9 @@ def _names_a_leg(path: Path, head: str) -> bool | None:
     if found.keys() >= set(REQUIRED_MARKERS):  # a log of joint angles has the columns hip_x, hip_y and hip_z too
         table = Table(path, header.names, list(enumerate(rows[header.row + 1 :])))
         try:
-            return measures.is_proportioned(
-                {part: columns.position_in(table, found[part]) for part in REQUIRED_MARKERS}
-            )
+            points = columns.with_true_axes(table, [found[part] for part in REQUIRED_MARKERS])
+            leg = {part: columns.position_in(table, own) for part, own in zip(REQUIRED_MARKERS, points, strict=False)}
         except InputError:
             return True
+        return len(leg) < len(REQUIRED_MARKERS) or measures.is_proportioned(leg)
     return True if {"knee", "ankle"} <= {meaning.part for meaning in meanings(names) if meaning} else None
