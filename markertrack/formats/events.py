@@ -167,13 +167,3 @@ def _from_table(table: Table, is_vicon: bool, notes: list[Notice]) -> Found:
         found.append((side or meaning[0], event))
     _tell_others(table.path, others, notes)
     return found
-
-
-def read_events(
-    path: Path, side: Side | None, scheme: Scheme, tier: str | None = None, time_scale: float = 1.0
-) -> tuple[tuple[Event, ...], Side | None]:
-    """One leg's events in order, in real seconds, and that leg where it is known."""
-    by_leg, _ = read_events_by_leg(path, scheme, tier, time_scale)
-    if not (events := _in_order(by_leg.get(side, ()) + by_leg.get(None, ()))):
-        raise InputError(f"{path} holds no events of the {side} leg. Check the file and ⟦side⟧.")
-    return events, side
