@@ -92,7 +92,7 @@ def test_the_legs_differ_in_colour_and_dash_over_a_band_and_are_zoomed_and_saved
     knee = plots.plots[1]
     right, left = (entry.sample for entry in knee.picture.entries[:2])
     assert (left.ink.name(), right.ink.name()) == (colors.left, colors.right) and left.dashes != right.dashes
-    assert len(knee.picture.chart.bands) == 2 and "healthy adults" in plots.about_bands.text()
+    assert len(knee.picture.chart.bands) == 2 and "healthy adults" in plots.about_band.text()
     x, y = where(pixels_of(knee)[round(knee.area.top()) :], colors.left)
     mean_deg = knee.overlay.groups[1].means_deg["knee"]
     peak = knee.picture.chart.on_screen(knee.area, float(mean_deg.argmax()), mean_deg.max())
@@ -114,7 +114,7 @@ def test_the_legs_differ_in_colour_and_dash_over_a_band_and_are_zoomed_and_saved
 
     Preferences().set("reference", str(tmp_path / "gone.json"))
     user.press("P", "P")
-    assert not knee.picture.chart.bands and "gone.json" in plots.about_bands.text()
+    assert not knee.picture.chart.bands and "gone.json" in plots.about_band.text()
 
 
 def test_a_trial_with_no_stride_has_empty_plots(new_user, tmp_path):

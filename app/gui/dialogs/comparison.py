@@ -72,7 +72,7 @@ class ComparisonDialog(QDialog):
         self.place, self.play = label(), button("Pause", self._toggle_play, "Through the cycle, slowly (Space)")
         self.changes = QTableWidget(0, len(_HEADINGS))
         self.warnings, self.cautions = label(role="warning", wrap=True), label(wrap=True)
-        self.about_bands = label(role="muted", wrap=True)
+        self.own_warnings, self.about_band = label(role="warning", wrap=True), label(role="muted", wrap=True)
         self.save = button("Save as PDF…", self._ask_where, primary=True)
         self._player = QTimer(self, interval=_TICK_MS)
         self._played_from_s = 0.0
@@ -105,6 +105,8 @@ class ComparisonDialog(QDialog):
     def _lay_out(self) -> None:
         self.play.setFixedWidth(self.play.sizeHint().width())
         self._pause()
+        for empty in (self.warnings, self.own_warnings):
+            empty.hide()
         self.place.setMinimumWidth(self.fontMetrics().horizontalAdvance("100% of the cycle"))
         self.changes.setHorizontalHeaderLabels(_HEADINGS)
         quiet_table(self.changes, drawing.RIGHT)
@@ -118,7 +120,7 @@ class ComparisonDialog(QDialog):
         seen.setContentsMargins(0, 0, 8, 0)
         for place, stretch in enumerate((4, 0, 5)):
             seen.setStretch(place, stretch)
-        notes = column(self.warnings, self.cautions, self.changes, self.about_bands, None)
+        notes = column(self.warnings, self.cautions, self.changes, self.own_warnings, self.about_band, None)
         notes.setContentsMargins(8, 0, 4, 0)
         self._notes = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
         self._notes.setWidget(frame(notes, "page"))
@@ -169,7 +171,11 @@ class ComparisonDialog(QDialog):
         self.after.offer(
             (f"{pair.visit.name}: {pair.title.lower()}", place) for place, pair in enumerate(comparison.pairs)
         )
-        say(self.warnings, "\n".join(shown(each.text) for each in comparison.warnings))
+        # A trial's own warnings can be many, and must not push the changes out of sight.
+        starts = tuple(f"{visit.name}: " for visit in comparison.visits)
+        texts = [shown(warning.text) for warning in comparison.warnings]
+        for target, is_own in ((self.warnings, False), (self.own_warnings, True)):
+            say(target, "\n".join(f"• {text}" for text in texts if text.startswith(starts) == is_own))
         self.cautions.setText(
             " ".join(sentence(shown(each.text)) for each in comparison.cautions if each.code != "intervals")
         )
@@ -185,10 +191,10 @@ class ComparisonDialog(QDialog):
         groups = (Cycles(pair.before, "Before", 0), Cycles(pair.after, "After", 1))
         band = comparison.bands[pair.after.side]
         chance = " ".join([_BOLD, *(each.text for each in comparison.cautions if each.code == "intervals")])
-        self.about_bands.setText("\n\n".join(map(shown, (chance, band.text))))
+        self.about_band.setText("\n\n".join(map(shown, (chance, band.text))))
         for plot in self.plots:
             plot.folder = self.found.paths[-1].absolute().parent
-            plot.show_strides(groups, [band])
+            plot.show_strides(groups, band)
         for plot in self.plots:
             plot.setVisible(plot.overlay.has_data or not any(other.overlay.has_data for other in self.plots))
         for number, cycles in enumerate(groups):

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from app.gui.models.session import Session
 from app.gui.models.wording import counted
@@ -14,12 +14,12 @@ from app.gui.plots.cycle_plot import CyclePlot
 from app.gui.plots.cycles import Cycles
 from app.gui.plots.stride_plots import Following
 from app.gui.widgets import drawing
-from app.gui.widgets.controls import Choice, button, label, quiet_table, row, tip
+from app.gui.widgets.controls import Choice, button, column, label, quiet_table, row, tip
 from markertrack import gait
 from markertrack.base.arrays import Floats
 
 _ROOT = QModelIndex()
-_PLOT_HEIGHT = 160
+_LEAST_TABLE_HEIGHT = 100
 # By the name in strides.csv: the heading, and the number of decimals or the words that the values stand for.
 _COLUMNS: dict[str, tuple[str, int | tuple[str, ...]]] = {
     "stride": ("No.", 0),
@@ -78,6 +78,12 @@ class _Model(QAbstractTableModel):
         return f"{value:.{written}f}" if isinstance(written, int) else written[int(value)]
 
 
+class _Table(QTableView):
+    def sizeHint(self) -> QSize:
+        """Or its panel would scroll before the table had shrunk."""
+        return QSize(super().sizeHint().width(), _LEAST_TABLE_HEIGHT)
+
+
 class StridesPanel(Panel):
     enlarge_wanted = Signal()
 
@@ -86,13 +92,11 @@ class StridesPanel(Panel):
         self.summary = label(wrap=True)
         self.joint = Choice(((joint.capitalize(), joint) for joint in gait.JOINTS), self._show_joint)
         self.joint.choose("knee")
-        self.cycles, self.cyclogram = CyclePlot("knee", is_small=True), CyclePlot("knee", "hip", is_small=True)
-        for plot in (self.cycles, self.cyclogram):
-            plot.setFixedHeight(_PLOT_HEIGHT)
+        self.cycles, self.cyclogram = CyclePlot("knee"), CyclePlot("knee", "hip")
         self.following = Following(session, self, (self.cycles, self.cyclogram))
         self.following.measured.connect(self._show_table)
         self.following.marked.connect(self._mark_current)
-        self.table = QTableView()
+        self.table = _Table()
         self._model = _Model(self.table)
         self.table.setModel(self._model)
         quiet_table(self.table, drawing.CENTRE)
@@ -100,8 +104,7 @@ class StridesPanel(Panel):
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSortingEnabled(True)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        self.table.setMinimumHeight(100)
-        self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.table.setMinimumHeight(_LEAST_TABLE_HEIGHT)
         self.table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         header = self.table.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -116,7 +119,10 @@ class StridesPanel(Panel):
         self.enlarge = button("Enlarge", self.enlarge_wanted.emit, "Fill the window with the stride plots (P)")
         top = row(self.summary, self.joint, self.enlarge, spacing=6)
         top.setStretch(0, 1)
-        self.hold(top, row(self.cycles, self.cyclogram, spacing=0), self.table, growing=self.table)
+        parts = column(top, row(self.cycles, self.cyclogram, spacing=0), self.table)
+        for place in (1, 2):
+            parts.setStretch(place, 1)
+        self.hold(parts)
 
     def refresh_if_shown(self) -> None:
         """Its plots wait for the timeline, and the table follows them."""
@@ -125,7 +131,7 @@ class StridesPanel(Panel):
         self.following.refresh()
 
     def _show_joint(self, joint: str) -> None:
-        self.cycles.show_strides(self.following.legs.cycles, self.following.legs.bands, joint)
+        self.cycles.show_strides(self.following.legs.cycles, self.following.legs.band, joint)
         self.following.mark()
 
     def _show_table(self) -> None:
@@ -136,7 +142,7 @@ class StridesPanel(Panel):
             is_empty = len(values) > 0 and not np.isfinite(values[:, place]).any()
             self.table.setColumnHidden(place, len(legs.cycles) < 2 if name == "side" else is_empty)
         self.summary.setText("\n".join(_summary_of(cycles, named=len(legs.cycles) > 1) for cycles in legs.cycles))
-        self.summary.setToolTip(tip(f"Strides to check are left out of the means.\n{legs.about_bands}"))
+        self.summary.setToolTip(tip(f"Strides to check are left out of the means.\n{legs.about_band}"))
 
     def _mark_current(self) -> None:
         current, values = self.following.current, self._model.values

@@ -23,7 +23,6 @@ from markertrack.report.reference.matching import CurveBand
 _MEAN_WIDTH = 2.6
 _VISIT_STYLES = ((2, figure.DASHED), (3, figure.SOLID))  # green and purple, since red and blue stand for legs
 _BAND_ALPHA = 0.16  # of 2 SD; 1 SD lies on top of it
-_SAME_BAND_DEG = 1.0
 
 
 class Mark(NamedTuple):
@@ -38,7 +37,7 @@ class Overlay:
     joint: str
     against: str | None = None  # another joint; None: the cycle
     groups: Sequence[Cycles] = ()
-    bands: Sequence[Band] = ()
+    band: Band | None = None
     is_small: bool = False  # with room for few words
 
     @property
@@ -60,8 +59,9 @@ class Overlay:
     def picture(self, y_range: Range | None = None) -> Picture:
         """With no range, all of it fits."""
         strides = [line for group in self.groups for line in self._stride_lines(group)]
-        fill = theme.color(theme.current().faint, _BAND_ALPHA)
-        bands = [figure.Band(CYCLE_PCT, m - n * sd, m + n * sd, fill) for m, sd, _ in self._references for n in (2, 1)]
+        fill, bands = theme.color(theme.current().faint, _BAND_ALPHA), []
+        if usual := self._reference:
+            bands = [figure.Band(CYCLE_PCT, usual.mean - n * usual.sd, usual.mean + n * usual.sd, fill) for n in (2, 1)]
         y_range = y_range or _fitting(*(line.y for line in strides), *(b.low for b in bands), *(b.high for b in bands))
         if self.against:
             means = [Line(g.means_deg[self.against], g.means_deg[self.joint], stroke_of(g)) for g in self.groups]
@@ -95,9 +95,9 @@ class Overlay:
             entries.append(key.Entry(_flagged_stroke(), "To check" if self.is_small else "To check, not in the mean"))
         if self.is_small or self.against:
             return entries
-        if not self._references:
+        if self._reference is None:
             return [*entries, key.Entry(None, "No reference band fits")]
-        return [*entries, key.Entry(_band_sample(), f"Reference ± 1 and 2 SD, {self._references[0].people} people")]
+        return [*entries, key.Entry(_band_sample(), f"Reference ± 1 and 2 SD, {self._reference.people} people")]
 
     def entries_at(self, x: float, y: float, near: tuple[Mark, float] | None) -> list[key.Entry]:
         """The readings under the mouse. `near` is the stride there, and how far through its cycle it is."""
@@ -114,9 +114,8 @@ class Overlay:
                         stroke_of(group), group.name, _spread(x, group.means_deg[self.joint], group.sds_deg[self.joint])
                     )
                 )
-            entries += [
-                key.Entry(_band_sample(), "Reference", _spread(x, band.mean, band.sd)) for band in self._references
-            ]
+            if usual := self._reference:
+                entries.append(key.Entry(_band_sample(), "Reference", _spread(x, usual.mean, usual.sd)))
         if near:
             (number, place), cycle_pct = near
             group = self.groups[number]
@@ -125,15 +124,9 @@ class Overlay:
             entries.append(key.Entry(Stroke(theme.color(theme.current().text)), name, key.reading(value, "°")))
         return entries
 
-    @cached_property
-    def _references(self) -> list[CurveBand]:
-        """The legs share one, unless their angles have different zeros or definitions."""
-        distinct: list[CurveBand] = []
-        for band in () if self.against else self.bands:
-            curve = band.curves_deg.get(self.joint)
-            if curve and not any(np.allclose(curve.mean, other.mean, atol=_SAME_BAND_DEG) for other in distinct):
-                distinct.append(curve)
-        return distinct
+    @property
+    def _reference(self) -> CurveBand | None:
+        return self.band.curves_deg.get(self.joint) if self.band and not self.against else None
 
 
 def stroke_of(group: Cycles) -> Stroke:

@@ -1,6 +1,7 @@
 """Every stride on top of the others, under their mean: one angle over the cycle, or against another."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from markertrack.base.arrays import Floats
 from markertrack.report.reference import Band
 
 SAVED_SIZE = QSize(640, 480)
+_ROOM_FOR_WORDS = QSize(270, 230)
 _PICK_PX = 14
 _LEAST_DRAG_PX = 4
 
@@ -29,11 +31,11 @@ _LEAST_DRAG_PX = 4
 class CyclePlot(Canvas):
     picked = Signal(int, int, float)  # a Mark's fields, and how far through its cycle the click was, in percent
 
-    def __init__(self, joint: str, against: str | None = None, *, is_small: bool = False) -> None:
+    def __init__(self, joint: str, against: str | None = None) -> None:
         super().__init__()
         self.figure = Figure(self)
         self.folder = Path()  # where a picture is offered to be saved
-        self.overlay = Overlay(joint, against, is_small=is_small)
+        self.overlay = Overlay(joint, against)
         self._zoomed: Range | None = None
         self._marks: tuple[Mark, ...] = ()
         self._cycle_pct: float | None = None
@@ -45,9 +47,9 @@ class CyclePlot(Canvas):
         self.setMinimumSize(120, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_strides(self, groups: Sequence[Cycles], bands: Sequence[Band], joint: str | None = None) -> None:
+    def show_strides(self, groups: Sequence[Cycles], band: Band | None, joint: str | None = None) -> None:
         before = self.overlay
-        self.overlay = Overlay(joint or before.joint, before.against, groups, bands, before.is_small)
+        self.overlay = replace(before, joint=joint or before.joint, groups=groups, band=band)
         self._zoomed = self._zoomed if self.overlay.joint == before.joint else None
         self._marks, self._cycle_pct = (), None
         self.setAccessibleName(self.overlay.title)
@@ -82,8 +84,7 @@ class CyclePlot(Canvas):
         save_pictures(self.figure, [self.in_full()], SAVED_SIZE, self.folder / f"{name}.png")
 
     def in_full(self) -> Picture:
-        own = self.overlay
-        return Overlay(own.joint, own.against, own.groups, own.bands).picture(self._zoomed)
+        return replace(self.overlay, is_small=False).picture(self._zoomed)
 
     def redraw(self) -> None:
         for name in ("picture", "area"):
@@ -91,6 +92,8 @@ class CyclePlot(Canvas):
         super().redraw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        is_small = self.size().boundedTo(_ROOM_FOR_WORDS) != _ROOM_FOR_WORDS
+        self.overlay = replace(self.overlay, is_small=is_small)
         self.redraw()
 
     def draw_still(self, painter: QPainter) -> None:
@@ -167,7 +170,7 @@ class CyclePlot(Canvas):
             self.fit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """In a panel that scrolls, only with Ctrl or over the axis."""
+        """A small one may be in a panel that scrolls, so it zooms only with Ctrl or over the axis."""
         area, at = self.area, event.position()
         if (
             self.overlay.is_small

@@ -58,8 +58,8 @@ class Legs(NamedTuple):
     """Of one trial."""
 
     cycles: tuple[Cycles, ...]  # the main leg first
-    bands: tuple[Band, ...]  # one for each leg, which may not fit it
-    about_bands: str
+    band: Band | None  # None: the reference cannot be read
+    about_band: str
 
 
 def legs_of(document: Document, path: Path | None) -> Legs:
@@ -67,9 +67,9 @@ def legs_of(document: Document, path: Path | None) -> Legs:
     try:
         reference = load_reference(path)
     except InputError as error:
-        return Legs(cycles, (), f"No reference band is drawn. {shown(error)}")
-    bands = tuple(band_for(each.measures, reference) for each in cycles)
-    return Legs(cycles, bands, shown(next((band for band in bands if band.fits), bands[0]).text))
+        return Legs(cycles, None, f"No reference band is drawn. {shown(error)}")
+    band = band_for([each.measures for each in cycles], reference)
+    return Legs(cycles, band, shown(band.text))
 
 
 def reference_path() -> Path | None:

@@ -29,7 +29,10 @@ class Stroke(NamedTuple):
     def pen(self, ratio: float) -> QPen:
         """`ratio` is the device's pixels to one of the window's."""
         width = 1.0 if self.width in (THIN, BOLD) else self.width * ratio
-        pen = QPen(self.ink, width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
+        ink = QColor(self.ink)
+        if self.width == THIN:  # on finer pixels a hairline is fainter
+            ink.setAlphaF(min(ink.alphaF() * ratio, 1.0))
+        pen = QPen(ink, width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
         pen.setCosmetic(True)
         if self.dashes:
             pen.setDashPattern([length * ratio * max(self.width / BOLD, 1) / width for length in self.dashes])

@@ -11,7 +11,7 @@ from app.gui.plots.figure import THIN, Stroke
 from app.gui.shell import theme
 from app.gui.widgets import drawing
 
-_SAMPLE_WIDTH = 21
+SAMPLE_WIDTH = 21
 _GAP = 10
 _WIDEST_CARD = 340
 
@@ -37,10 +37,10 @@ def draw_entry(painter: QPainter, box: QRectF, entry: Entry) -> None:
     if isinstance(entry.sample, Stroke):
         stroke = entry.sample._replace(width=1.01 if entry.sample.width == THIN else 1.6)
         painter.setPen(stroke.pen(painter.device().devicePixelRatioF()))
-        painter.drawLine(QPointF(box.left(), middle), QPointF(box.left() + _SAMPLE_WIDTH - 4, middle))
+        painter.drawLine(QPointF(box.left(), middle), QPointF(box.left() + SAMPLE_WIDTH - 4, middle))
     elif entry.sample is not None:
-        painter.fillRect(QRectF(box.left(), middle - 4, _SAMPLE_WIDTH - 4, 8), entry.sample)
-    box = box.adjusted(0 if entry.sample is None else _SAMPLE_WIDTH, 0, 0, 0)
+        painter.fillRect(QRectF(box.left(), middle - 4, SAMPLE_WIDTH - 4, 8), entry.sample)
+    box = box.adjusted(0 if entry.sample is None else SAMPLE_WIDTH, 0, 0, 0)
     if entry.reading:
         drawing.text(painter, box, entry.reading, colors.text, drawing.RIGHT if entry.name else drawing.LEFT)
         box.setWidth(box.width() - painter.fontMetrics().horizontalAdvance(entry.reading) - 4)
@@ -80,4 +80,4 @@ def _width_of(metrics: QFontMetrics, entry: Entry) -> float:
     words = metrics.horizontalAdvance(entry.name) + (metrics.horizontalAdvance(entry.reading) + 10) * bool(
         entry.reading
     )
-    return _SAMPLE_WIDTH * (entry.sample is not None) + words + 2
+    return SAMPLE_WIDTH * (entry.sample is not None) + words + 2

@@ -27,7 +27,7 @@ class Following(QObject):
     def __init__(self, session: Session, view: QWidget, plots: Sequence[CyclePlot]) -> None:
         super().__init__(view)
         self._session, self._view, self._plots = session, view, plots
-        self.legs = Legs((), (), "")
+        self.legs = Legs((), None, "")
         self._inputs: object = None
         self.current: Mark | None = None  # the active leg's stride at the playhead
         self._later = QTimer(self, interval=_REFRESH_AFTER_MS, singleShot=True)
@@ -45,7 +45,7 @@ class Following(QObject):
             self._inputs, self.legs = inputs, legs_of(*inputs)
             for plot in self._plots:
                 plot.folder = self._session.file.path.absolute().parent
-                plot.show_strides(self.legs.cycles, self.legs.bands)
+                plot.show_strides(self.legs.cycles, self.legs.band)
             self.measured.emit()
         self.mark()
 
@@ -81,7 +81,7 @@ class StridePlots(QFrame):
         self._session = session
         self.plots = [*map(CyclePlot, (*JOINTS, "foot")), CyclePlot("knee", "hip")]
         self.following = Following(session, self, self.plots)
-        self.current, self.about_bands = label(wrap=True), label(role="muted", wrap=True)
+        self.current, self.about_band = label(wrap=True), label(role="muted", wrap=True)
         self.exclude = button("Exclude (X)", lambda: editing.exclude_stride(session), "Exclude this stride")
         choices = [
             ("Hip, knee and ankle", ""),
@@ -96,7 +96,7 @@ class StridePlots(QFrame):
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         for plot in self.plots:
             splitter.addWidget(plot)
-        layout = column(top, splitter, self.about_bands, margin=12)
+        layout = column(top, splitter, self.about_band, margin=12)
         layout.setStretchFactor(splitter, 1)
         self.setLayout(layout)
         self.setProperty("role", "page")
@@ -114,7 +114,7 @@ class StridePlots(QFrame):
             plot.setVisible(
                 wanted == ("both" if plot.overlay.against else plot.overlay.joint) if wanted else plot in usual
             )
-        self.about_bands.setText(self.following.legs.about_bands)
+        self.about_band.setText(self.following.legs.about_band)
 
     def _tell_current(self) -> None:
         current, words = self.following.current, _HOW

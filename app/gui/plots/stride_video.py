@@ -90,7 +90,7 @@ class StrideVideo(QWidget):
             words = f"Stride {leg.strides[self.place].number}, {leg.clock.time_s[frame]:.2f} s"
             if not self._picture:
                 words += ". The video cannot be found or read" if leg.contents.source.kind == "video" else ". No video"
-            drawing.pill(painter, QPointF(6, self.height() - 16), words, overlay.WHITE, overlay.SHADE)
+            drawing.pill(painter, QPointF(6, 16), words, overlay.WHITE, overlay.SHADE)
         self.painted_frame = frame
         if self._pictures and frame == self.frame:
             QTimer.singleShot(0, self, self._pictures.painted)

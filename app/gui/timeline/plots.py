@@ -17,7 +17,6 @@ from app.gui.widgets import drawing
 
 KEY_WIDTH = GUTTER - AXIS_WIDTH
 TITLE_HEIGHT = 17
-_RIGHT = drawing.RIGHT.value
 _INSET = 5  # room for half of the axis's top and bottom numbers
 _DASHES = (figure.DASHED, figure.SOLID, figure.DOTTED, figure.DASH_DOT)
 _CROWDED_PX_PER_S = 40  # strides are a few pixels wide, and dashes would only be noise
@@ -33,7 +32,7 @@ class PlotRow:
         self.shown = Range(plot.low, plot.high)
         self._suffix = "°" if plot.unit == "°" else ""
         self._axis, self._curves = Layer(), Layer()
-        self._reading_boxes: list[QRectF] = []
+        self._reading_boxes: list[tuple[QRectF, int]] = []  # each with its alignment
 
     @staticmethod
     def area(row: QRectF, scale: Scale) -> QRectF:
@@ -76,8 +75,8 @@ class PlotRow:
     def draw_readings(self, painter: QPainter, time_s: float) -> None:
         """Into the key, where the title gives their unit."""
         painter.setPen(QColor(theme.current().text))
-        for curve, box in zip(self.plot.curves, self._reading_boxes, strict=False):
-            painter.drawText(box, _RIGHT, key.reading(curve.at(time_s), self._suffix))
+        for curve, (box, align) in zip(self.plot.curves, self._reading_boxes, strict=False):
+            painter.drawText(box, align, key.reading(curve.at(time_s), self._suffix))
 
     def _draw_key(self, painter: QPainter, row: QRectF) -> None:
         """Each curve's line and name. A low row has two to a line and no names, which the tooltip gives."""
@@ -92,9 +91,12 @@ class PlotRow:
         for place, entry in enumerate(entries):
             left, top = 12 + place % across * width, row.top() + TITLE_HEIGHT + place // across * height
             box = QRectF(left, top, width - 4, height)
-            if entry.sample is not None:
-                self._reading_boxes.append(box)
-                entry, box = entry if across == 1 else entry._replace(name=""), box.adjusted(0, 0, -reading_width, 0)
+            if entry.sample is not None and across == 1:
+                self._reading_boxes.append((box, drawing.RIGHT.value))
+                box = box.adjusted(0, 0, -reading_width, 0)
+            elif entry.sample is not None:
+                self._reading_boxes.append((box.adjusted(key.SAMPLE_WIDTH, 0, 0, 0), drawing.LEFT.value))
+                entry = entry._replace(name="")
             key.draw_entry(painter, box, entry)
 
 

@@ -25,7 +25,7 @@ _HEIGHTS: dict[Kind, int] = {"ruler": 18, "phases": 48, "detector": 32, "spans":
 _ONE_OF_TWO_LEGS_HEIGHT = 41
 _TITLES = {"phases": "Phases", "detector": "Detector", "spans": "Spans"}
 LEAST_PLOT_HEIGHT = 46
-_ALWAYS_SHOWN_HEIGHT = 3 * LEAST_PLOT_HEIGHT  # of the rows that scroll
+_LOW_SCREEN = 700
 
 
 class Row(NamedTuple):
@@ -84,10 +84,10 @@ class Rows:
     def fixed_height(self) -> int:
         return int(self._fixed(0)[-1].box.bottom())
 
-    @property
-    def least_height(self) -> int:
+    def least_height(self, screen_height: int) -> int:
+        """With room for three rows of curves or, on a low screen, for one."""
         wanted = _HEIGHTS["marks"] * len(self.marks) + LEAST_PLOT_HEIGHT * len(self.plot_rows)
-        return self.fixed_height + min(wanted, _ALWAYS_SHOWN_HEIGHT)
+        return self.fixed_height + min(wanted, LEAST_PLOT_HEIGHT * (1 if screen_height < _LOW_SCREEN else 3))
 
     def scrolling_height(self, height: float) -> int:
         return int(_HEIGHTS["marks"] * len(self.marks) + sum(self._plot_heights(height)))

@@ -196,7 +196,7 @@ class RowsView(Canvas):
     def _arrange(self) -> None:
         top = self.rows.fixed_height
         room = self.height() - top
-        self.setMinimumHeight(self.rows.least_height)
+        self.setMinimumHeight(self.rows.least_height(self.screen().size().height()))
         self.bar.setGeometry(self.width() - RIGHT_MARGIN + 1, top, RIGHT_MARGIN - 1, room)
         self.bar.setPageStep(room)
         self.bar.setMaximum(max(self.rows.scrolling_height(self.height()) - room, 0))
