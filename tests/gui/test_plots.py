@@ -111,6 +111,9 @@ def test_the_legs_differ_in_colour_and_dash_over_a_band_and_are_zoomed_and_saved
     user.push("Save as picture")
     user.give_file(tmp_path / "strides.png" / "inside-a-file.png")
     assert "Cannot write" in user.read_message()
+    user.push("Save as picture")
+    user.give_file(tmp_path / "strides.jpg")
+    assert "ends in .png" in user.read_message() and not (tmp_path / "strides.jpg").exists()
 
     Preferences().set("reference", str(tmp_path / "gone.json"))
     user.press("P", "P")

@@ -31,9 +31,10 @@ from app.gui.widgets import drawing
 from app.gui.widgets.controls import Choice, button, column, frame, label, quiet_table, row, say
 from app.gui.widgets.job_view import JobView
 from markertrack.base.progress import Progress
+from markertrack.base.tracks import Side
 from markertrack.report import write_comparison
 from markertrack.report.comparison import Comparison, Pair, compare
-from markertrack.report.reference import load_reference
+from markertrack.report.reference import band_for, load_reference
 from markertrack.trial import TrialFile, find_video
 
 _WANTED_SIZE = QSize(1500, 900)
@@ -47,7 +48,7 @@ _HEADINGS = ("", "Before", "After", "Change", "95% interval")
 class _Found(NamedTuple):
     paths: tuple[Path, ...]  # in the order of the visits
     comparison: Comparison
-    videos: dict[tuple[str, str], Path | None]  # by the visit's name and the leg
+    videos: dict[tuple[str, Side], Path | None]  # by the visit's name and the leg
 
 
 def compare_trials(parent: QWidget, paths: Sequence[Path]) -> None:
@@ -68,7 +69,7 @@ class ComparisonDialog(QDialog):
         self.after = Choice(act=lambda _: self._show_pair()).narrow()
         self.videos, self.captions = (StrideVideo(), StrideVideo()), (label(wrap=True), label(wrap=True))
         self.plots = [CyclePlot(joint) for joint in JOINTS]
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=100, pageStep=10, accessibleName="Point of the cycle")
+        self.slider = QSlider(Qt.Orientation.Horizontal)
         self.place, self.play = label(), button("Pause", self._toggle_play, "Through the cycle, slowly (Space)")
         self.changes = QTableWidget(0, len(_HEADINGS))
         self.warnings, self.cautions = label(role="warning", wrap=True), label(wrap=True)
@@ -107,6 +108,8 @@ class ComparisonDialog(QDialog):
         self._pause()
         for empty in (self.warnings, self.own_warnings):
             empty.hide()
+        self.slider.setMaximum(100)
+        self.slider.setAccessibleName("Point of the cycle")
         self.place.setMinimumWidth(self.fontMetrics().horizontalAdvance("100% of the cycle"))
         self.changes.setHorizontalHeaderLabels(_HEADINGS)
         quiet_table(self.changes, drawing.RIGHT)
@@ -122,7 +125,8 @@ class ComparisonDialog(QDialog):
             seen.setStretch(place, stretch)
         notes = column(self.warnings, self.cautions, self.changes, self.own_warnings, self.about_band, None)
         notes.setContentsMargins(8, 0, 4, 0)
-        self._notes = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._notes = QScrollArea(widgetResizable=True)
+        self._notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._notes.setWidget(frame(notes, "page"))
         self._body = QSplitter(childrenCollapsible=False, handleWidth=1)
         for part in (frame(seen), self._notes):
@@ -189,7 +193,7 @@ class ComparisonDialog(QDialog):
         comparison = self.found.comparison
         self.finding.setText(comparison.finding(pair.visit))
         groups = (Cycles(pair.before, "Before", 0), Cycles(pair.after, "After", 1))
-        band = comparison.bands[pair.after.side]
+        band = band_for(pair.after, comparison.bands[pair.after.side].reference)
         chance = " ".join([_BOLD, *(each.text for each in comparison.cautions if each.code == "intervals")])
         self.about_band.setText("\n\n".join(map(shown, (chance, band.text))))
         for plot in self.plots:

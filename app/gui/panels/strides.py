@@ -145,14 +145,14 @@ class StridesPanel(Panel):
         self.summary.setToolTip(tip(f"Strides to check are left out of the means.\n{legs.about_band}"))
 
     def _mark_current(self) -> None:
-        current, values = self.following.current, self._model.values
-        rows = np.flatnonzero((values[:, -1] == current.group) & (values[:, 0] == current.place + 1)) if current else ()
-        if not len(rows):
+        (group, place), values = self.following.current or (-1, -1), self._model.values
+        rows = np.flatnonzero((values[:, -1] == group) & (values[:, 0] == place + 1)).tolist()
+        if not rows:
             self.table.clearSelection()
-        elif not self.table.selectionModel().isRowSelected(int(rows[0])):
+        elif not self.table.selectionModel().isRowSelected(rows[0]):
             across = self.table.horizontalScrollBar().value()
-            self.table.selectRow(int(rows[0]))
-            self.table.scrollTo(self._model.index(int(rows[0]), 0))
+            self.table.selectRow(rows[0])
+            self.table.scrollTo(self._model.index(rows[0], 0))
             self.table.horizontalScrollBar().setValue(across)
 
     def _go_to(self, index: QModelIndex) -> None:

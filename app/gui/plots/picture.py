@@ -96,6 +96,8 @@ def save_pictures(figure: Figure, pictures: Sequence[Picture], each: QSize, sugg
         encoded = QBuffer()
         image.save(encoded, "PNG")  # type: ignore[call-overload]
         try:
+            if paths[0].suffix.lower() != ".png":  # nor can a slip then overwrite a trial
+                raise InputError(f"{paths[0]}: a picture is written as PNG. Give a file name that ends in .png.")
             with staged_file(paths[0]) as staged:
                 staged.write_bytes(encoded.data().data())
         except InputError as error:

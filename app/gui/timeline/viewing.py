@@ -43,7 +43,8 @@ class RowsView(Canvas):
         self._held: _Held | None = None
         self._pointer: QPointF | None = None  # over curves, to be read out
         self.figure = Figure(self)
-        self.bar = QScrollBar(Qt.Orientation.Vertical, self, singleStep=_SCROLL_STEP_PX)
+        self.bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.bar.setSingleStep(_SCROLL_STEP_PX)
         self.bar.setCursor(Qt.CursorShape.ArrowCursor)
         self.bar.valueChanged.connect(self._arrange)
         self.setMouseTracking(True)
