@@ -160,7 +160,11 @@ def test_an_older_proposal_stays_until_it_is_proposed_anew(new_user, trial):
 
 
 def test_a_verdict_of_hopping_is_overruled(new_user, tmp_path):
-    user = new_user().drop(make_trial(tmp_path / "walk", walk_of(12.0, hops_s=(6.0,))).path)
+    walk = walk_of(12.0)
+    flight_s = walk.tracks.time_s - [event.time_s for event in walk.events if event.kind == "toe_off"][5]
+    lift_px = walk.px_per_m * np.maximum(4.9 * flight_s * (0.36 - flight_s), 0)
+    tracks = replace(walk.tracks, xy_px=walk.tracks.xy_px - lift_px[:, None, None] * (0, 1))
+    user = new_user().drop(make_trial(tmp_path / "walk", tracks=tracks).path)
     before = len(user.document.events)
     user.push("Label it anyway")
     user.settle()

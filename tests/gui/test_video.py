@@ -18,14 +18,14 @@ def pixels(widget):
 def test_an_overlay_is_only_ever_drawn_on_its_own_frame(user, monkeypatch):
     errors_px, draw = [], overlay.draw_skeleton
 
-    def compare(painter, points, radius):
+    def compare(painter, points, *style):
         """Where the toe is drawn, against where its colour is in the picture under it."""
         bgra, (left, top, width, _) = user.video.picture.bgra.astype(int), user.video.viewport.box
         y, x = np.nonzero(np.minimum(bgra[..., 0], bgra[..., 1]) - bgra[..., 2] > 70)
         if "toe" in points and len(x):
             shown = (np.array([x.mean(), y.mean()]) + 0.5) * width / bgra.shape[1] + (left, top)
             errors_px.append(np.hypot(*(shown - points["toe"][0].toTuple())))
-        draw(painter, points, radius)
+        draw(painter, points, *style)
 
     monkeypatch.setattr(overlay, "draw_skeleton", compare)
     for x in np.random.default_rng(0).integers(160, 900, 25).tolist():
