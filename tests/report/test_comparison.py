@@ -92,7 +92,8 @@ def test_the_command_prints_writes_and_matches_python(command, tmp_path, out):
         "healthy adults",
     ):
         assert wanted in text
-    assert f"{strides['left']['before']:.3f} {strides['left']['after']:.3f}" in text
+    row = [float(figure) for figure in text.partition("Stride time (s)")[2].split()[:2]]
+    assert row == pytest.approx([strides["left"]["before"], strides["left"]["after"]], abs=0.0006)  # both are rounded
     printed = command("compare", before.path, after.path).out
     assert "No trial used --neutral" in printed
     assert "Right leg" in printed
