@@ -9,8 +9,11 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from app.gui.dialogs.labels import LabelsDialog
+from app.gui.jobs import tracking_jobs
+from app.gui.models import editing
 from app.gui.models.tools import GUIDE_ORDER
 from markertrack import gait, tracking
+from markertrack.camera import plane_from
 from markertrack.synthetic import make_walk, write_track_table
 from markertrack.synthetic.film import film_walk
 from markertrack.trial import TrialFile, is_signed_off
@@ -189,6 +192,28 @@ def test_the_plane_is_dragged_sized_and_refused_when_crossed(new_user, plain_vid
     plane = user.on_disk.settings.plane
     assert (plane.corners_px[0], plane.width_m, plane.height_m) == (pytest.approx((110, 50), abs=1.5), 1.2, 1.0)
     assert np.nanmax(np.abs(user.document.proposal.angles_deg["knee"] - before_deg)) > 2
+
+
+def test_a_profile_carries_the_plane_to_the_trial_that_loads_it(user, tmp_path, monkeypatch):
+    plane = plane_from([100, 100, 400, 100, 400, 400, 100, 400, 1, 1])
+    editing.change_setting(user.session, "Set the plane", plane=plane)
+    user.tab("Markers")
+    user.push("Save")
+    user.give_file(tmp_path / "room.json")
+    user.press("Ctrl+Z")
+    monkeypatch.setattr(tracking_jobs, "track", lambda *_, **__: None)  # another test tracks with a profile
+    user.push("Load")
+    user.give_file(tmp_path / "room.json")
+    assert user.on_disk.settings.plane == plane
+
+
+def test_quiet_standing_zeroes_the_angles(new_user, tmp_path):
+    user = new_user().drop(make_trial(tmp_path / "walk", walk_of(8.0, 30.0, pauses_s=((-9, 3),))).path)
+    assert max(abs(angles_deg[15]) for angles_deg in user.document.proposal.angles_deg.values()) > 1
+    user.tab("Trial")
+    user.push("Use the second from here")
+    user.settle()
+    assert max(abs(angles_deg[15]) for angles_deg in user.on_disk.proposal.angles_deg.values()) < 0.5
 
 
 @pytest.fixture

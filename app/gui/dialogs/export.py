@@ -55,7 +55,8 @@ class ExportDialog(Dialog):
         group = QButtonGroup(self)
         for choice in self.formats.values():
             group.addButton(choice)
-        self.scheme = Choice((scheme_title(each), name) for name, each in self._schemes.items())
+        titles = [(scheme_title(each), name) for name, each in self._schemes.items()]
+        self.scheme = Choice(titles if session else [("As in the trials", ""), *titles])
         if isinstance(source, Session):
             self.formats["video"].setEnabled(source.cameras[0].video is not None)
             for name in _NEED_MARKERS:
@@ -100,20 +101,21 @@ class ExportDialog(Dialog):
         for place, (name, choice) in enumerate(self.formats.items()):
             formats.addWidget(choice, place, 0)
             formats.addWidget(label(_USES.get(name, ""), "muted"), place, 1)
+        self._form = form(
+            ("Scheme", self.scheme),
+            (
+                "Trials",
+                row(self._trials, None, *[button("Add other trials…", self._choose_trials)] if session else []),
+            ),
+            ("Reference bands", self.reference),
+            ("Folder", row(self.folder, button("Choose…", self._choose_folder))),
+        )
         *simple, folds = self.options.values()
         self._update()
         self.present(
             formats,
             column(label("Options", "section"), *simple, row(folds, self.folds, None), spacing=6),
-            form(
-                ("Scheme", self.scheme),
-                (
-                    "Trials",
-                    row(self._trials, None, *[button("Add other trials…", self._choose_trials)] if session else []),
-                ),
-                ("Reference bands", self.reference),
-                ("Folder", row(self.folder, button("Choose…", self._choose_folder))),
-            ),
+            self._form,
             self._caution,
             None,
             ok="Export",
@@ -139,6 +141,7 @@ class ExportDialog(Dialog):
         for option, box in self.options.items():
             box.setEnabled(option in FORMATS[self.format].options and possible.get(option, True))
         self.reference.setEnabled("reference" in FORMATS[self.format].options)
+        self._form.setRowVisible(self.reference, self.reference.isEnabled())
         self.folds.setEnabled(self._wants("folds"))
         self._trials.setText(
             "This one" + f" and {counted(others, 'other')}" * bool(others) if session else f"{others:,}"
@@ -172,7 +175,7 @@ class ExportDialog(Dialog):
     def _start(self) -> None:
         files, others, owner = [self._session.file] if self._session else [], self._others, self._owner
         reference = self.reference.path if self.reference.isEnabled() else None
-        folder, format, scheme = self._folder, self.format, self._schemes[self.scheme.currentData()]
+        folder, format, scheme = self._folder, self.format, self._schemes.get(self.scheme.currentData())
         reviewed_only, resample = self._wants("reviewed_only"), self._wants("resample")
         folds = self.folds.value() if self._wants("folds") else None
         warnings: list[str] = []

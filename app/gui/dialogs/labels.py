@@ -10,9 +10,12 @@ from app.gui.models.merging import import_edits, plan_import
 from app.gui.models.session import Session
 from app.gui.models.wording import counted, shown
 from app.gui.widgets.controls import Choice, check_box, form, label, say
+from markertrack.base.messages import Notice
 from markertrack.errors import InputError
 from markertrack.formats.elan.tiers import read_tiers
 from markertrack.formats.events import ByLeg, read_events_by_leg
+
+_Reading = tuple[ByLeg, tuple[Notice, ...]]
 
 
 def import_labels(parent: QWidget, session: Session, path: Path) -> None:
@@ -50,26 +53,26 @@ class LabelsDialog(Dialog):
         self.ok.setEnabled(False)
         self.changes.setText("Reading…")
 
-        def work(_: object) -> ByLeg:
-            return read_events_by_leg(path, document.settings.scheme, tier, document.main.time_scale)[0]
+        def work(_: object) -> _Reading:
+            return read_events_by_leg(path, document.settings.scheme, tier, document.main.time_scale)
 
-        def arrived(outcome: ByLeg | Exception) -> None:
+        def arrived(outcome: _Reading | Exception) -> None:
             if attempt == self._attempt:
                 self._show(outcome)
 
         self._session.jobs.start("", work, arrived, lane=READING, failed=arrived)
 
-    def _show(self, outcome: ByLeg | Exception) -> None:
+    def _show(self, outcome: _Reading | Exception) -> None:
         try:
             if isinstance(outcome, Exception):
                 raise outcome
-            plan = plan_import(self._session.document, outcome)
+            plan = plan_import(self._session.document, outcome[0])
             merge = plan.whole
         except InputError as error:
             say(self.changes, "")
             say(self.caution, shown(error).replace(str(self._path), self._path.name))
             return
-        self._events = outcome
+        self._events, notices = outcome
         counts = f"{len(merge.moved):,} to move, {len(merge.added):,} to add, {len(merge.removed):,} to remove"
         say(self.changes, f"Events: {counts}, {len(merge.same):,} the same. Ctrl+Z undoes the whole import.")
         cautions = {
@@ -77,6 +80,7 @@ class LabelsDialog(Dialog):
             f"This changes {counted(merge.overruled, 'event')} that you have reviewed here.": merge.overruled,
             f"It leaves out {counted(merge.outside, 'event')} outside this trial.": merge.outside,
             f"It leaves out the {plan.left_out} leg, which this trial does not label.": plan.left_out,
+            **{shown(notice.text): True for notice in notices},
         }
         say(self.caution, " ".join(words for words, count in cautions.items() if count))
         self.ok.setEnabled(True)

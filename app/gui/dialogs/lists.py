@@ -5,12 +5,21 @@ from datetime import datetime
 import numpy as np
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage, QPixmap
-from PySide6.QtWidgets import QGridLayout, QHeaderView, QLabel, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QHeaderView,
+    QLabel,
+    QScrollArea,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from app.gui.dialogs.basic import Dialog
 from app.gui.models.session import Session
 from app.gui.shell.commands import COMMANDS, MENUS, PHASE_KEYS, key_text
-from app.gui.widgets.controls import column, label, quiet_table, row
+from app.gui.widgets.controls import column, frame, label, quiet_table, row
 from markertrack.trial import Document
 
 _MOUSE = (
@@ -22,7 +31,10 @@ _MOUSE = (
 def show_keys(parent: QWidget) -> None:
     columns = (("&Go",), ("&Edit", "&File"), ("&View", "&Help"))
     lists = row(*(column(*map(_keys_of, menus), None) for menus in columns), spacing=28)
-    Dialog(parent, "Keys").present(lists, label(_MOUSE, "muted", wrap=True), ok="Close", cancel="", width=900)
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(page := frame(lists))
+    area.setMinimumHeight(min(page.sizeHint().height(), parent.screen().availableSize().height() - 200))
+    Dialog(parent, "Keys").present(area, label(_MOUSE, "muted", wrap=True), ok="Close", cancel="", width=930)
 
 
 def _keys_of(menu: str) -> QVBoxLayout:

@@ -32,9 +32,8 @@ def ask_to_sign_off(parent: QWidget, session: Session) -> None:
     elif is_signed_off(session.document):
         session.noticed.emit("This trial is already signed off.")
     else:
-        unseen = sum(not stride.reviewed for stride in strides)
         text = (
-            f"All {counted(len(strides), 'stride')} will count as reviewed, with the {unseen:,} that you have not "
-            f"confirmed one by one. The trial records that {session.file.operator} signed it off, and when."
+            f"This accepts the labels as they stand: {counted(len(strides), 'stride')} will count as reviewed, also "
+            f"those that you have not looked at. The trial records that {session.file.operator} signed it off."
         )
         ask(parent, "Sign off this trial?", text, "Sign off", partial(editing.sign_off, session))

@@ -31,7 +31,7 @@ class Camera:
         main = active.document.main
         seen = [leg for leg in legs if leg.document.has_own_camera == self.is_second]
         self.contents = contents_of(main.contents, self)
-        self.settings: Settings = self.contents.settings if self.is_second else main.settings
+        self.settings: Settings = self.contents.settings if self.is_second else latest.settings
         self.labels = active if active in seen else next(iter(seen), None)  # None: a second camera with no clock yet
         self.behind = next((leg for leg in seen if leg is not self.labels and not leg.document.in_turn), None)
         if self.labels is None:

@@ -105,6 +105,7 @@ _CONTROLS = {
     "frame_size": "the picture's size",
     "lens": "Lens (Camera tab)",
     "marker": "Click the markers (Markers tab)",
+    "neutral": "Quiet standing (Trial tab)",
     "other_offset": "the second camera's offset (Camera tab)",
     "other_side": "Second camera (Camera tab)",
     "plane": "Plane (Camera tab)",

@@ -31,9 +31,12 @@ class CameraPanel(Panel):
         self.offset.setToolTip(tip("What the second video's clock reads at the first frame of the first"))
         self.offset.editingFinished.connect(self._type_offset)
         nudges = (button(title, partial(self._nudge, frames), hint) for title, frames, hint in _NUDGES)
+        self.use = button(
+            "Use this offset", lambda: camera_jobs.set_other_offset(session, self._offset_s), primary=True
+        )
         self.automatic = button("Automatic", partial(camera_jobs.set_other_offset, session, None))
         self.click = button("Click its markers…", lambda: tracking_jobs.start_guide(session, session.cameras[-1]))
-        buttons = row(self.click, self.automatic, button("Remove", self._remove), None, spacing=5)
+        buttons = row(self.use, self.click, self.automatic, button("Remove", self._remove), None, spacing=5)
         offset = form(("Offset", row(self.offset, *nudges, spacing=5)))
         self.card = frame(column(self.status, self.message, self.candidates, offset, buttons, margin=10), "card")
 
@@ -98,6 +101,7 @@ class CameraPanel(Panel):
         self.candidates.offer([("Choose an alignment…", None), *options])
         self.candidates.choose(alignment.clock.offset_s if alignment.clock else None)
         self.candidates.setVisible(len(found) > (alignment.status == "locked"))
+        self.use.setVisible(alignment.clock is None and not waits)
         self.automatic.setVisible(alignment.status == "manual")
         self.click.setEnabled(self.session.cameras[-1].video is not None)
         if not self.offset.hasFocus():

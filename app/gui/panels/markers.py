@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from app.gui.dialogs.basic import choose_files
 from app.gui.dialogs.lists import show_discovery
-from app.gui.jobs import tracking_jobs
+from app.gui.jobs import camera_jobs, tracking_jobs
 from app.gui.models.session import Session
 from app.gui.models.tools import DrawRegion, PlaceMarker
 from app.gui.panels.color_limits import ColorLimits
@@ -157,6 +157,10 @@ class MarkersPanel(Panel):
             except InputError as error:
                 self.session.failed.emit(error)
                 return
+            optics = {name: value for name in ("plane", "lens") if (value := getattr(profile, name))}
+            if optics and not camera_jobs.set_optics(self.session, "Use the profile's plane and lens", **optics):
+                return
+            profile = replace(profile, plane=None, lens=None)  # from here on they are settings of the trial
             self.session.change_display(profile=profile, region=profile.roi, masked_marker=None)
             tracking_jobs.track(self.session, profile=profile)
 
@@ -167,7 +171,9 @@ class MarkersPanel(Panel):
         def save(paths: list[Path]) -> None:
             try:
                 if profile := self.profile:
-                    tracking.save_profile(replace(profile, roi=self.session.display.region), paths[0])
+                    settings, region = self.session.camera.settings, self.session.display.region
+                    whole = replace(profile, roi=region, plane=settings.plane, lens=settings.lens)
+                    tracking.save_profile(whole, paths[0])
                     self.session.noticed.emit(f"Saved the profile as {paths[0].name}.")
             except InputError as error:
                 self.session.failed.emit(error)

@@ -77,8 +77,7 @@ class QueueList(QListView):
         self.setAccessibleName("Things to review")
         self.setUniformItemSizes(True)
         self.setMouseTracking(True)
-        self.setMinimumHeight(84)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.pressed.connect(lambda index: session.review(self.items[index.row()]))
@@ -87,12 +86,19 @@ class QueueList(QListView):
     def items(self) -> list[QueueItem]:
         return self._model.items
 
+    def sizeHint(self) -> QSize:
+        return QSize(100, self.minimumHeight())  # it takes what the card and the warnings leave
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
     def refresh(self) -> None:
         session = self.session
         queue, place = session.queue.items, session.queue.place_of(session.document.side, session.selection)
         if (queue, place) == (self.items, self.place):
             return
         self.place = place
+        self.setMinimumHeight(84 if queue else 0)
         if len(queue) != len(self.items):
             self._model.beginResetModel()
             self._model.items = queue

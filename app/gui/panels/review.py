@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 
 from app.gui.jobs import tracking_jobs
 from app.gui.models import editing
@@ -39,7 +39,7 @@ class ReviewPanel(Panel):
             "Label by hand", partial(session.jobs.cancel, tracking_jobs.TRACKING), "It has no markers"
         )
         self._has_next_trial = False
-        self.track = button("Find the markers", partial(tracking_jobs.track, session), primary=True)
+        self.track = button("Find the markers", partial(tracking_jobs.track, session))
         self.guide = button("Click the markers…", partial(tracking_jobs.start_guide, session))
         self.cancel = button("Cancel", partial(session.jobs.cancel, tracking_jobs.TRACKING), "Stop tracking")
 
@@ -73,6 +73,7 @@ class ReviewPanel(Panel):
             growing=self.queue,
         )
         self.warnings.hide()
+        self.warnings.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._warned_of = session.document.main.contents
         self._later = QTimer(self, interval=_WARNINGS_AFTER_MS, singleShot=True)
         self._later.timeout.connect(self._find_warnings)
@@ -164,7 +165,8 @@ class ReviewPanel(Panel):
         self.rest.setText(f"Apply {milliseconds(shift_s or 0.0)} to the rest")
 
     def _expect_warnings(self) -> None:
-        self._later.start(_WARNINGS_AFTER_MS if self.session.document.main.contents is self._warned_of else 0)
+        is_at_work = self.session.document.main.contents is self._warned_of and self.session.queue.waiting
+        self._later.start(_WARNINGS_AFTER_MS if is_at_work else _WARNINGS_AFTER_MS // 5)
 
     def _find_warnings(self) -> None:
         session, document = self.session, self.session.document.main

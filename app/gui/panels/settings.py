@@ -9,12 +9,13 @@ from app.gui.models import editing
 from app.gui.models.session import Session
 from app.gui.panels.panel import Panel
 from app.gui.shell.preferences import Preferences
-from app.gui.widgets.controls import Choice, Number, check_box, form, label, tip
+from app.gui.widgets.controls import Choice, Number, button, check_box, form, label, tip
 from markertrack.errors import InputError
 from markertrack.run.request import MAX_SUBJECT_LENGTH, Request
 
 _BLIND = "Hides the sensor traces and their flags, for a study that judges that sensor. The trial records it."
 _BOTH_LEGS = "From a second camera, from points of both legs, or in turn as the walker goes out and back"
+_NEUTRAL = "Go to where the walker stands still. The angles there become zero, which makes visits comparable."
 _ALL_STEPS = "Also what was taken for hops, jumps or walking backwards"
 # By the setting's name: its title, its unit, its largest value, its decimals, and what it is for.
 _NUMBERS = {
@@ -36,6 +37,7 @@ class SettingsPanel(Panel):
             box = self.numbers[name] = Number(unit, most, decimals, unset="Not given")
             box.setToolTip(tip(f"{hint}. Empty the box to leave it out."))
             box.editingFinished.connect(partial(self._change_number, name))
+        self.neutral = button("", self._toggle_neutral, _NEUTRAL)
         self.both_legs = check_box("Label both legs", partial(self._change, "Legs to label", "both_legs"), _BOTH_LEGS)
         self.all_steps = check_box("Label every step", partial(self._change, "Steps to label", "all_steps"), _ALL_STEPS)
         self.blind = check_box("Blind mode", partial(self._change, "Blind mode", "blind"))
@@ -49,6 +51,7 @@ class SettingsPanel(Panel):
                 ("Subject", self.subject),
                 ("Filmed leg", self.side),
                 *((_NUMBERS[name][0], box) for name, box in self.numbers.items()),
+                ("Quiet standing", self.neutral),
                 ("Your name", self.operator),
             ),
             self.both_legs,
@@ -78,7 +81,19 @@ class SettingsPanel(Panel):
         self.side.setEnabled(not names_legs)
         for name in ("both_legs", "all_steps", "blind"):
             getattr(self, name).setChecked(getattr(settings, name))
+        self.neutral.setText(
+            "{:.1f} to {:.1f} s: clear it".format(*settings.neutral_s)
+            if settings.neutral_s
+            else "Use the second from here"
+        )
+        self.neutral.setEnabled(bool(main.tracks.markers))
         self.place.setText(str(self.session.file.path.absolute()))
+
+    def _toggle_neutral(self) -> None:
+        session, main = self.session, self.session.file.document
+        end_s = min(session.time_s + 1, session.axis.last_s)
+        span_s = None if main.settings.neutral_s else (max(end_s - 1, session.axis.first_s), end_s)
+        editing.change_setting(session, "Change the quiet standing", neutral_s=span_s)
 
     def _change_number(self, name: str) -> None:
         box = self.numbers[name]

@@ -22,7 +22,8 @@ class Banner(QFrame):
         self.headline, self.detail = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self.buttons = [button("", partial(self._act, place)) for place in range(_MOST_BUTTONS)]
         self.sizes = {
-            name: Number("m", 50, 3, unset=title) for name, title in (("width_m", "Width"), ("height_m", "Height"))
+            name: Number("m", 50, 3, unset=title)
+            for name, title in (("width_m", "Width (m)"), ("height_m", "Height (m)"))
         }
         for name, box in self.sizes.items():
             box.setAccessibleName(box.specialValueText())

@@ -36,11 +36,10 @@ class Transport(QFrame):
         self.speed = Choice(
             ((f"{speed:g}×", speed) for speed in SPEEDS), playback.set_speed, "Playback speed ([ and ])"
         )
-        self.scheme = Choice(
-            act=self._choose_scheme, hint="The scheme: which phases are shown. Corrections hold in every scheme."
-        )
+        self.scheme = Choice(act=self._choose_scheme, hint="Which phases are shown. Corrections hold in every scheme.")
         self.leg = Choice(act=partial(editing.switch_leg, session), hint="The leg that you are working on (O)")
         self.back = button("‹ Study", actions["close"].trigger, "Back to the list of recordings (Ctrl+W)")
+        self.scheme.setMinimumWidth(90)  # on a small screen
         self.place = label()
         # Of a fixed size, so that a new time never lays the window out again.
         self.place.setFixedSize(
@@ -59,10 +58,11 @@ class Transport(QFrame):
             self.place,
             None,
             self.leg,
+            label("Scheme", "muted"),
             self.scheme,
             row(*(ToolButton(actions[name]) for name in ("zoom_out", "zoom_in", "undo", "redo")), spacing=0),
             self.export,
-            spacing=8,
+            spacing=6,
         )
         layout.setContentsMargins(8, 4, 10, 4)
         self.setLayout(layout)
