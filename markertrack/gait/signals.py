@@ -3,6 +3,7 @@
 A point is the complex number x + iy. A place is a position among evenly spaced samples, and may lie between two.
 """
 
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -17,22 +18,30 @@ UNKNOWN = complex(np.nan, np.nan)
 
 def cubic(wanted: Floats, known: Floats, values: Points) -> Points:
     """A smooth curve through at least two points, continued straight at both ends."""
-    from scipy.interpolate import CubicHermiteSpline
-
     slope, inside = np.gradient(values, known), np.clip(wanted, known[0], known[-1])
+    row = np.minimum(np.searchsorted(known, inside, side="right") - 1, len(known) - 2)
+    width, rise = known[row + 1] - known[row], values[row + 1] - values[row]
+    share = (inside - known[row]) / width
+    bulge = (1 - share) * (slope[row] * width - rise) - share * (slope[row + 1] * width - rise)
     beyond = (wanted - inside) * np.where(wanted < known[0], slope[0], slope[-1])
-    return np.asarray(CubicHermiteSpline(known, values, slope)(inside) + beyond)
+    return np.asarray(values[row] + share * (rise + (1 - share) * bulge) + beyond)
 
 
 def low_pass(values: Points, period: float) -> Points:
     """A second-order Butterworth filter run both ways, which halves a wave of `period` samples."""
     from scipy.ndimage import convolve1d
+
+    return np.asarray(convolve1d(values, _kernel(period), mode="nearest"))
+
+
+@lru_cache(maxsize=8)
+def _kernel(period: float) -> Floats:
     from scipy.signal import firwin2
 
     # From the analogue filter's gain: `butter` bends it near the sampling rate, which moves contacts by a millisecond.
     waves = np.linspace(0, 0.5, 129)
     kernel = firwin2(2 * int(np.ceil(1.5 * period)) + 1, waves, 1 / (1 + (waves * period) ** 4), window=None, fs=1)
-    return np.asarray(convolve1d(values, kernel / kernel.sum(), mode="nearest"))
+    return np.asarray(kernel / kernel.sum())
 
 
 def at(values: Values, places: Floats) -> Values:

@@ -31,8 +31,9 @@ def measure_angles(leg: Leg, steps: Steps) -> Angles:
     flat = Windows(*steps.flat_foot(arriving=True), LONGEST_SWINGS * motion.swing)
     flat_deg = median(median(flat.of(foot)))
     foot = _wrapped(foot - (flat_deg if np.isfinite(flat_deg) else _flat_without_strides(steps, foot)))
+    upright_deg = np.degrees(steps.scene.upright_rad)
     degrees = {
-        "hip": _wrapped(thigh - motion.direction("shoulder", "hip")) if has_trunk else thigh,
+        "hip": _wrapped(thigh - motion.direction("shoulder", "hip")) if has_trunk else thigh - upright_deg,
         "knee": _wrapped(thigh - shank),
         "ankle": _wrapped(foot - shank),
         "foot": foot,

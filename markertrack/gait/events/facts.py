@@ -15,25 +15,23 @@ _STILL_FLOOR_SHARE = 0.05  # of a leg length per swing: about 0.1 m/s
 _STEEP_DEG = 6.0
 _FEWEST_FRAMES_PER_SWING = 6.0
 _COSTS = {
-    "heel": "With no heel marker, the heel is placed from the ankle and toe, and the foot angle is the ankle-toe line. "
-    "Contact is a few milliseconds less accurate.",
+    "heel": "With no heel marker, the foot angle is the ankle-toe line, and contact is a little less accurate.",
     "toe": "With no toe marker, there is no foot or ankle angle, and foot flat and heel off are only estimated. "
-    "Toe-off comes from the ankle: a few milliseconds less accurate in ordinary walking, and about 40 ms early in "
-    "a shuffle.",
+    "Toe-off is a little less accurate.",
     "heel toe": "With only the ankle marker on the foot, there is no foot or ankle angle, and foot flat and heel off "
-    "are only estimated. Contact and toe-off are a few milliseconds less accurate in ordinary walking; in a shuffle, "
-    "toe-off is about 40 ms early.",
+    "are only estimated. Contact and toe-off are a little less accurate.",
 }
 
 
 def facts_of(leg: Leg, steps: Steps) -> dict[str, Any]:
-    belt = -float(median(steps.swings.floor_after[np.isfinite(steps.contact.place)]))
+    belt = -float(median(steps.scene.after.velocity.real[np.isfinite(steps.contact.place)]))
     surface = None if np.isnan(belt) else "treadmill" if belt > _STILL_FLOOR_SHARE else "overground"
+    slope_rad = steps.scene.slope_rad
     absent = [marker for marker in ("heel", "toe") if marker not in leg.points]
     return {
         "surface": surface,
         "belt_speed_px_per_s": round(belt * leg.length_px / leg.swing_s, 1) if surface == "treadmill" else None,
-        "floor_slope_deg": None if steps.slope_rad is None else round(float(np.degrees(steps.slope_rad)), 2),
+        "floor_slope_deg": None if slope_rad is None else round(float(np.degrees(slope_rad)), 2),
         "leg_length_px": round(leg.length_px, 1),
         "angle_cutoff_hz": round(POSITION_CUTOFF / leg.swing_s, 2),
         "absent_foot_markers": absent,
@@ -43,12 +41,12 @@ def facts_of(leg: Leg, steps: Steps) -> dict[str, Any]:
 
 def warnings_of(leg: Leg, steps: Steps) -> Iterator[Notice]:
     motion = steps.motion
-    if steps.backwards:
+    if steps.backwards and steps.no_step.all():
         cause = "The walker seems to go backwards, or the video is reversed."
         yield Notice("backwards", f"{cause} Only forward walking is labelled. If it is that, use ⟦all_steps⟧.")
         return
-    if steps.hop.any():
-        times_s = motion.time_s(steps.swings.fastest[steps.hop])
+    if len(steps.hops):
+        times_s = motion.time_s(steps.hops)
         listed = ", ".join(f"{time_s:.1f}" for time_s in times_s[:5]) + (", ..." if len(times_s) > 5 else "")
         yield Notice(
             "hops", f"The walker hops or jumps at {listed} s. That is not labelled, unless you use ⟦all_steps⟧."
@@ -59,13 +57,9 @@ def warnings_of(leg: Leg, steps: Steps) -> Iterator[Notice]:
     if frames_per_swing < _FEWEST_FRAMES_PER_SWING:
         cause = f"A swing lasts only about {frames_per_swing:.0f} frames, too few to time events well."
         yield Notice("low_frame_rate", f"{cause} Film at 30 frames a second or more.")
-    stance = median((steps.stance_end - steps.stance_start)[steps.walking])
-    if stance < median(steps.contact.place - steps.toe_off.place):
-        cause = "Stance is shorter than swing, as in running or a severe limp."
-        yield Notice("short_stance", f"{cause} The other leg's events assume symmetric walking and do not hold here.")
-    if abs(slope_deg := np.degrees(steps.slope_rad or 0.0)) > _STEEP_DEG:
+    if steps.scene.tilted and abs(slope_deg := np.degrees(steps.scene.slope_rad or 0.0)) > _STEEP_DEG:
         yield Notice(
             "floor_slopes",
-            f"The floor slopes by {abs(slope_deg):.0f}° in the picture. That is taken for camera tilt, so 'vertical' "
-            "means square to the floor. If the treadmill is inclined, allow for it.",
+            f"The floor slopes by {abs(slope_deg):.0f}° in the picture, and the walker leans with it. That is taken "
+            "for camera tilt, so 'vertical' means square to the floor.",
         )

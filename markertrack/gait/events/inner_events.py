@@ -51,20 +51,30 @@ def stance_events(steps: Steps, angles: Angles) -> dict[str, Found]:
     lifted_flat = np.isnan(heel_off) & np.isfinite(pushing.of(pitch_deg)).any(axis=1) & _unbroken(pushing, pitch_deg)
     heel_off = np.where(lifted_flat, end, heel_off)
 
-    # The other leg is taken to do the same, half a stride later.
-    swing = steps.contact.place - steps.toe_off.place
-    swing = first_known(swing, usual(swing))
-    length = np.where(steps.walking, end - start, np.nan)
-    opposite_toe_off = start + (length - np.append(np.nan, swing)) / 2
-    opposite_contact = start + (length + np.append(swing, np.nan)) / 2
-    always = np.ones(len(start), dtype=bool)
     found = {
         "foot_flat": (Found(foot_flat, no_heel_strike, line), 0.15),
-        "opposite_toe_off": (Found(opposite_toe_off, always, ()), 0.2),
         "heel_off": (Found(heel_off, lifted_flat | (not line), line or ("ankle",)), 0.65),
-        "opposite_contact": (Found(opposite_contact, always, ()), 0.8),
     }
     return {kind: _completed(own, share, start, end, steps.walking) for kind, (own, share) in found.items()}
+
+
+def opposite_events(steps: Steps) -> dict[str, Found]:
+    """The other leg is taken to do the same, half a stride later. That is within our stance, or in a run, our swing."""
+    start, end = steps.stance_start, steps.stance_end
+    swing = steps.contact.place - steps.toe_off.place
+    swing = first_known(swing, usual(swing), np.full(len(swing), steps.motion.swing))
+    before, after = np.append(np.nan, swing), np.append(swing, np.nan)
+    length = np.where(steps.walking, end - start, steps.usual_stance)
+    toe_off, contact = start + (length - before) / 2, end + (after - length) / 2
+    # Each needs the half of the stride that it falls in to be whole.
+    whole_swing = np.isfinite(steps.contact.place + steps.toe_off.place)
+    has_toe_off = np.where(toe_off < start, np.append(False, whole_swing), steps.walking)
+    has_contact = np.where(contact > end, np.append(whole_swing, False), steps.walking)
+    always = np.ones(len(start), dtype=bool)
+    return {
+        "opposite_toe_off": Found(np.where(has_toe_off, toe_off, np.nan), always, ()),
+        "opposite_contact": Found(np.where(has_contact, contact, np.nan), always, ()),
+    }
 
 
 def swing_events(steps: Steps, angles: Angles) -> dict[str, Found]:
@@ -80,7 +90,7 @@ def swing_events(steps: Steps, angles: Angles) -> dict[str, Found]:
 
     def passing(marker: str, above: str) -> Found:
         """Where the ankle passes under a marker, or failing that comes nearest to it."""
-        ahead = motion.position[marker].real - motion.position[above].real
+        ahead = ((motion.position[marker] - motion.position[above]) * np.exp(-1j * steps.scene.upright_rad)).real
         table = during.of(ahead)
         furthest = first_known(during.peak(table), during.highest(table))
         return nearest(ahead, during.first_fall(-table), np.where(table[:, 0] >= 0, start, furthest), (above, marker))

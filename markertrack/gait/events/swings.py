@@ -1,31 +1,36 @@
-"""When the foot travels over the floor, and how the floor itself lies and moves."""
+"""Finding the steps. In any gait, on any floor and before any camera, a step brings the foot forwards past the hip."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from markertrack.base.arrays import Bools, Floats
+from markertrack.base.arrays import Bools, Floats, Ints
 from markertrack.gait.angles.motion import Motion
-from markertrack.gait.signals import Windows, at, first_known, median
+from markertrack.gait.signals import Windows, first_known
 from markertrack.gait.spans import runs
 
 LONGEST_SWINGS = 4.0  # no search goes further than this many typical swings
-_MOVING = 0.12  # leg lengths per swing: about 0.25 m/s
+_MOVING_SHARE = 0.1  # of the top speed of the steps near by
+_SLOWEST = 0.05  # leg lengths per swing: about 0.1 m/s
 _SHORTEST_STEP_LEGS = 0.05
+_SHORTEST_STEP_SHARE = 0.1  # of what that top speed covers in a swing
+_CUT_STEP_SHARE = 0.3  # of a shortest step is enough where the rest of it is out of sight
 _SHORTEST_STANCE_SWINGS = 0.35
-_HOP_LEGS = 0.06  # a hip this far above a straight leg's reach is in the air
+_END_OF_REACH = 0.15  # of its range
 
 
 class Swings(NamedTuple):
-    """One value per swing, in order. Times are places among the samples of a Motion."""
+    """One value per swing, in order. Times are places among the samples of a Motion, and only rough."""
 
-    start: Floats  # every part of the foot moves forwards from here
+    start: Floats  # the foot gains on the hip from here
     end: Floats
-    fastest: Floats
     seen_start: Bools  # False where the swing comes out of a gap, or the first frame
     seen_end: Bools
-    floor_before: Floats  # the forward speed of the stance foot: the belt's, or zero overground
-    floor_after: Floats
+    sweep_legs: Floats  # how much it gains
+
+    @property
+    def middle(self) -> Floats:
+        return (self.start + self.end) / 2
 
 
 def foot_known(motion: Motion) -> Bools:
@@ -33,76 +38,58 @@ def foot_known(motion: Motion) -> Bools:
     return ankle | (heel & toe)
 
 
-def find_swings(motion: Motion) -> Swings:
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+def find_swings(motion: Motion, noise_legs: float) -> Swings:
+    from scipy.ndimage import maximum_filter1d
 
-    swing = motion.swing
-    slowest = np.fmin.reduce([motion.velocity[name].real for name in ("ankle", "heel", "toe")])
-    known = foot_known(motion)
-    total, share = uniform_filter1d([np.where(known, slowest, 0), known], 2 * max(round(swing / 8), 1) + 1)
-    slowest = total / np.where(known, share, np.nan)
-    # Shaving off every peak as brief as a swing leaves the floor's speed, even while a belt speeds up or stops.
-    width = 2 * round(1.5 * swing) + 1
-    least = minimum_filter1d(np.where(known, slowest, np.inf), width)
-    over_floor = slowest - maximum_filter1d(np.where(known, least, -np.inf), width)
+    swing, known = motion.swing, foot_known(motion)
+    gaining = _gaining(motion, known)
+    top = maximum_filter1d(np.nan_to_num(gaining), 2 * round(2.5 * swing) + 1)
+    moving = gaining > np.maximum(_MOVING_SHARE * top, _SLOWEST)
+    travel = np.append(0, np.cumsum(np.nan_to_num(gaining))) / swing
+    shortest = np.maximum(_SHORTEST_STEP_SHARE * top, max(_SHORTEST_STEP_LEGS, 6 * noise_legs))
 
-    moving = over_floor > _MOVING
-    for first, past in runs(~moving):
-        if first and past < len(moving) and past - first < _SHORTEST_STANCE_SWINGS * swing and known[first:past].all():
-            moving[first:past] = True
+    # A foot that falters in the air is still in the same swing.
+    spells = runs(moving)
+    spells = spells[np.diff(travel[spells])[:, 0] > _CUT_STEP_SHARE * shortest[spells[:, 0]]]
+    moving[:] = False
+    for row, (first, past) in enumerate(spells.tolist()):
+        before = spells[row - 1, 1] if row else 0
+        goes_on = row and first - before < _SHORTEST_STANCE_SWINGS * swing and known[before:first].all()
+        moving[before if goes_on else first : past] = True
+
+    # A recording may begin just before a contact or end just after a toe-off, with the foot at the end of its reach.
+    reach = (motion.position["ankle"] - motion.position["hip"]).real
+    low, high = np.nanpercentile(reach, [2, 98]) if np.isfinite(reach).any() else (0.0, 0.0)
+    ahead = (reach - low) / max(high - low, _SHORTEST_STEP_LEGS)
+    first, past = runs(known).T
+    moving[first] |= ahead[first] > 1 - _END_OF_REACH
+    moving[past - 1] |= ahead[past - 1] < _END_OF_REACH
+
     first, past = runs(moving).T
-    travel = np.append(0, np.cumsum(np.nan_to_num(over_floor))) / swing
-    is_step = (travel[past] - travel[first] >= _SHORTEST_STEP_LEGS) & (past - first < LONGEST_SWINGS * swing)
-    first, past = first[is_step], past[is_step]
-    start, end = first.astype(float), past - 1.0
-    whole = Windows(start, end, LONGEST_SWINGS * swing)
-
-    sole = first_known(*(motion.velocity[name].real for name in ("toe", "heel", "ankle")))
-    before = _steady(sole, np.maximum(start - 0.9 * swing, np.append(0, end)[:-1]), start - 0.1 * swing, swing)
-    after = _steady(sole, end + 0.15 * swing, np.minimum(end + 0.6 * swing, np.append(start, np.inf)[1:]), swing)
-    before, after = first_known(before, after), first_known(after, before)
-    return Swings(start, end, whole.highest(whole.of(over_floor)), known[first - 1], known[past], before, after)
+    sweep, seen_start, seen_end = travel[past] - travel[first], known[first - 1], known[past]
+    is_step = sweep >= shortest[first]
+    nearest = np.abs(first - first[is_step][_nearest(first[is_step], first)]) if is_step.any() else np.inf
+    cut = (~seen_start & (ahead[past - 1] > 0.5)) | (~seen_end & (ahead[first] < 0.5))
+    is_step |= cut & (nearest < 1.5 * LONGEST_SWINGS * swing)
+    is_step &= past - first < LONGEST_SWINGS * swing
+    return Swings(first[is_step] + 0.0, past[is_step] - 1.0, seen_start[is_step], seen_end[is_step], sweep[is_step])
 
 
-def floor_slope_rad(motion: Motion, swings: Swings) -> float | None:
-    """Uphill positive: the camera's tilt plus any incline. None with too little walking to tell.
-
-    From one footfall to the next the foot travels along the floor, once the belt's own travel is taken away.
-    """
-    swing = motion.swing
-    landed = np.where(swings.seen_end, swings.end, np.nan)
-    stance = np.minimum(np.append(swings.start[1:], np.nan) - landed, 3 * swing)
-    # The toe rests through most of a stance. The heel and ankle soon rise.
-    for marker, first, last in (("toe", 0.2, 0.8), ("heel", 0.15, 0.45), ("ankle", 0.2, 0.4)):
-        resting = Windows(landed + first * stance, landed + last * stance, 3 * swing)
-        velocity = resting.of(motion.velocity[marker])
-        belt = (median(velocity.real) + 1j * median(velocity.imag))[:-1]
-        travel = np.diff(at(motion.position[marker], landed + 0.5 * swing)) - belt * np.diff(landed) / swing
-        travel = travel[(travel.real > 0.25) & (np.diff(landed) < 2 * LONGEST_SWINGS * swing)]
-        if len(travel):
-            return float(np.median(np.angle(travel)))
-    return None
+def during(motion: Motion, swings: Swings) -> Windows:
+    return Windows(swings.start, swings.end, LONGEST_SWINGS * motion.swing)
 
 
-def goes_backwards(motion: Motion, swings: Swings) -> bool:
-    """Walking backwards, the foot gains on the body while it is down, and is lifted in between."""
-    height = motion.position["ankle"].imag
-    during = Windows(swings.start, swings.end, LONGEST_SWINGS * motion.swing)
-    after = Windows(swings.end[:-1], swings.start[1:], LONGEST_SWINGS * motion.swing)
-    return bool(median(median(during.of(height))[:-1] - median(after.of(height))) < -0.01)
+def _gaining(motion: Motion, known: Bools) -> Floats:
+    """How fast the foot gains on the hip. A hidden hip is taken to go on as it went."""
+    from scipy.ndimage import uniform_filter1d
+
+    velocity = motion.velocity
+    foot = first_known(velocity["ankle"], (velocity["heel"] + velocity["toe"]) / 2).real
+    hip, seen = velocity["hip"].real, np.flatnonzero(np.isfinite(velocity["hip"]))
+    hip = np.interp(np.arange(len(hip)), seen, hip[seen]) if len(seen) else np.zeros(len(hip))
+    total, share = uniform_filter1d([np.where(known, foot - hip, 0), known], 2 * max(round(motion.swing / 8), 1) + 1)
+    return np.asarray(total / np.where(known, share, np.nan))
 
 
-def hops(motion: Motion, swings: Swings) -> Bools:
-    """The swings in which the hip is higher above the floor than a leg could hold it."""
-    hip, knee, ankle = (motion.position[name] for name in ("hip", "knee", "ankle"))
-    swing = motion.swing
-    during = Windows(swings.start, swings.end, LONGEST_SWINGS * swing)
-    around = Windows(swings.start - swing, swings.end + swing, (LONGEST_SWINGS + 2) * swing)
-    straight = median(around.of(np.abs(hip - knee) + np.abs(knee - ankle)))
-    standing = np.fmax(at(ankle.imag, swings.end + 0.3 * swing), at(ankle.imag, swings.start - 0.7 * swing))
-    rise = np.fmax.reduce(during.of(hip.imag), axis=1) - standing - straight
-    return np.asarray(rise > _HOP_LEGS)
-
-
-def _steady(speed: Floats, start: Floats, stop: Floats, swing: float) -> Floats:
-    return median(Windows(start, np.maximum(start, stop), swing).of(speed))
+def _nearest(ordered: Ints, wanted: Ints) -> Ints:
+    return np.searchsorted((ordered[:-1] + ordered[1:]) / 2, wanted)
