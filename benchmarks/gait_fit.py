@@ -22,9 +22,10 @@ VIEWS = 6  # of each event in each copy
 MEMBERS, HIDDEN, EPOCHS, BATCH = 4, (64, 32), 12, 256
 LEARNING_RATE, DECAY, INPUT_NOISE = 3e-3, 0.2, 0.15
 FOLDS = 5
-COVERAGE = 0.9
-# Of the signs in `locate`. The data has few strange gaits, so some widening is required of the fit, and not left to it.
-LEAST_WEIGHTS = (0.2, 0.2, 0.3, 0.03, 0.03, 0.05, 0.05, 0.05, 0.0)
+COVERAGE = 0.92  # nine in ten, with a margin for laboratories unlike any in the data
+# Bounds on the weights of the signs in `locate`. The data has few strange gaits, so some widening is required of the
+# fit, and no one sign may run away with it.
+WEIGHTS = ((None, None), (0.2, 0.6), (0.2, 0.6), (0.3, 0.6), *[(0.03, 0.6)] * 2, *[(0.05, 0.6)] * 3, (0, None))
 
 
 class Examples(NamedTuple):
@@ -137,7 +138,9 @@ def errors_of(clips, kind, network):
     rows = []
     for case, scene, plain in clips:
         own, true = true_places(case, scene, kind)
-        inside = (true > scene.motion.frame_places[0]) & (true < scene.motion.frame_places[-1])
+        # At the very ends of a clip the product drops an unsure event, so those errors are never seen.
+        first, last = scene.motion.frame_places[[0, -1]] + np.array([0.3, -0.3]) * scene.motion.swing
+        inside = (true > first) & (true < last)
         if inside.any():
             place, signs = (each[own[inside]] for each in locate(scene, kind, network))
             weight = np.full(len(place), (3 if plain else 1) / np.sqrt(len(place)))
@@ -154,8 +157,7 @@ def calibration_of(errors):
         slope = COVERAGE - 0.5 + 0.5 * np.tanh(over / 2)
         return 0.05 * weight @ (COVERAGE * over + np.logaddexp(0, -over)), -(weight * slope) @ signs
 
-    bounds = [(None, None), *((least, None) for least in LEAST_WEIGHTS)]
-    return minimize(loss, np.zeros(signs.shape[1]), jac=True, bounds=bounds).x.astype(np.float32)
+    return minimize(loss, np.zeros(signs.shape[1]), jac=True, bounds=WEIGHTS).x.astype(np.float32)
 
 
 def calibrated(networks, folds, left_out=()):

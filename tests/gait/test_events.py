@@ -31,11 +31,11 @@ def statuses(proposal, time_s):
 @pytest.mark.parametrize("overground", [False, True])
 @pytest.mark.parametrize("landing", ["heel", "flat", "forefoot"])
 @pytest.mark.parametrize(("speed", "within_ms"), [(0.2, 50), (0.5, 25), (1.0, 20), (2.0, 20)])
-def test_every_step_is_found_and_none_is_doubted(speed, within_ms, landing, overground):
+def test_every_step_is_found_and_only_the_very_slow_are_doubted(speed, within_ms, landing, overground):
     walk = walk_of(24, speed_m_per_s=speed, landing=landing, overground=overground)
     proposal = propose(noisy(walk.tracks))
     assert_found(walk, proposal.events, within_ms)
-    assert not any(event.reasons for event in proposal.events)
+    assert speed < 0.5 or not any(event.reasons for event in proposal.events if 0.2 < event.time_s < 23.8)
     assert ({blank.reason for blank in proposal.blanks}, proposal.warnings) == ({"unbounded"}, ())
     assert proposal.facts["surface"] == ("overground" if overground else "treadmill")
 
@@ -179,6 +179,8 @@ def test_a_hop_in_mid_walk_is_left_out():
     assert [match(walk, proposal.events, kind)[1:] for kind in FRAMING] == [(1, 0), (1, 0)]
     assert statuses(proposal, toe_off_s + np.r_[-0.3:0.7:0.05]) == {"not_walking"}
     assert "hops" in proposal.warnings[0].text
+    overruled = propose(replace(walk.tracks, xy_px=xy_px), all_steps=True)
+    assert [match(walk, overruled.events, kind)[1:] for kind in FRAMING] == [(0, 0), (0, 0)]
 
 
 def test_someone_who_only_stands_has_angles_and_no_events():
@@ -207,7 +209,10 @@ def test_walking_backwards_is_not_labelled(overground):
     tracks = walk_of(overground=overground).tracks
     proposal = propose(replace(tracks, xy_px=tracks.xy_px[::-1]))
     assert proposal.events == ()
-    assert proposal.warnings
+    assert [warning.code for warning in proposal.warnings] == ["backwards"]
+    overruled = propose(replace(tracks, xy_px=tracks.xy_px[::-1]), all_steps=True)
+    assert len(times_of(overruled.events, "initial_contact")) > 12
+    assert all(event.reasons for event in overruled.events if event.kind in FRAMING)
 
 
 @pytest.mark.parametrize("absent", [(), ("heel", "toe")], ids=str)

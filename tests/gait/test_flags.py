@@ -5,7 +5,7 @@ import pytest
 
 from markertrack.base.tracks import MARKERS, Status
 from markertrack.gait import propose
-from tests.gait.walks import FRAMING, hidden, nearest, noisy, rows_of, walk_of, without
+from tests.gait.walks import FRAMING, hidden, match, nearest, noisy, rows_of, times_of, walk_of, without
 
 
 def flagged_s(proposal):
@@ -48,14 +48,50 @@ def test_a_stride_unlike_its_neighbours_is_flagged():
     assert np.abs(flagged_s(proposal) - start_s - 0.5).max() < 0.7
 
 
-def test_cues_that_disagree_are_flagged():
+def uncertainties_s(tracks):
+    return np.array([event.uncertainty_s for event in propose(tracks).events if event.kind in FRAMING])
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda tracks: noisy(tracks, 3.0),
+        lambda tracks: rows_of(tracks, slice(None, None, 3)),
+        lambda tracks: without(tracks, "heel", "toe"),
+        lambda tracks: hidden(tracks, 0, 99, "heel", "toe", status=Status.REPAIRED),
+        lambda tracks: hidden(tracks, 0, 99, "ankle", status=Status.FILLED),
+    ],
+    ids=["noise", "20 fps", "no foot", "repaired", "filled"],
+)
+def test_worse_tracks_widen_the_uncertainty(spoil):
+    tracks = noisy(walk_of().tracks)
+    assert np.median(uncertainties_s(spoil(tracks))) > 1.1 * np.median(uncertainties_s(tracks))
+
+
+def test_an_event_is_flagged_exactly_when_it_is_too_uncertain():
+    events = propose(hidden(noisy(walk_of().tracks), 8, 10, "heel", status=Status.FILLED)).events
+    framing = [event for event in events if event.kind in FRAMING]
+    assert any(event.reasons for event in framing)
+    assert [bool(event.reasons) for event in framing] == [event.uncertainty_s > 0.04 for event in framing]
+    assert {event.uncertainty_s for event in events if event.kind not in FRAMING} == {None}
+
+
+def test_a_foot_that_jumps_to_the_other_leg_and_back_makes_no_step():
     walk = walk_of()
-    true_s = nearest(walk.events, "initial_contact", 10).time_s
-    xy_px = walk.tracks.xy_px.copy()
-    # The heel marker slides on for a moment after the ankle has stopped, too gently to be a jump.
-    xy_px[:, MARKERS.index("heel"), 1] -= np.interp(walk.tracks.time_s - true_s, [-0.3, 0, 0.12], [0, 12, 0])
-    event = nearest(propose(replace(walk.tracks, xy_px=xy_px)).events, "initial_contact", true_s)
-    assert "the signs of contact disagree" in event.reasons
+    tracks, start_s = noisy(walk.tracks), nearest(walk.events, "initial_contact", 10).time_s
+    rows = (tracks.time_s > start_s + 0.5) & (tracks.time_s < start_s + 0.72)
+    tracks.xy_px[rows, 2:] = walk.far_xy_px[rows, 2:]
+    proposal = propose(tracks)
+    assert match(walk, proposal.events, "initial_contact")[1:] == (0, 0)
+    assert "tracking_gap" in {blank.reason for blank in proposal.blanks}
+
+
+def test_a_pose_that_freezes_in_mid_swing_does_not_land():
+    walk = walk_of()
+    tracks = noisy(walk.tracks)
+    frozen = np.searchsorted(tracks.time_s, nearest(walk.events, "toe_off", 10).time_s + 0.25)
+    tracks.xy_px[frozen:] = tracks.xy_px[frozen]
+    assert times_of(propose(tracks).events, "initial_contact")[-1] < tracks.time_s[frozen] - 0.5
 
 
 @pytest.mark.parametrize("absent", [(), ("heel",), ("heel", "toe")], ids=str)

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from markertrack.gait import Blank, Event, label, load_scheme, phases, propose, stride_table, summarise
-from tests.gait.walks import noisy, times_of, walk_of
+from markertrack.base.tracks import Status
+from markertrack.gait import Blank, Event, label, label_columns, load_scheme, phases, propose, stride_table, summarise
+from tests.gait.walks import hidden, noisy, times_of, walk_of
 
 SHOE = load_scheme("shoe")
 
@@ -73,3 +74,42 @@ def test_an_excluded_span_is_cut_out_of_the_phases_and_costs_its_stride():
     assert [stride.start_s for stride in labelling.strides] == [0, 1, 3, 4]
     spans_s = [p[2:4] for p in phases(labelling, load_scheme("stance-swing")) if 2 <= p.start_s < 2.5]
     assert spans_s == [(2, 2.2), (2.4, 2.6)]
+
+
+def test_flagged_strides_are_listed_but_left_out_of_the_means():
+    table = table_of(hidden(walk_of().tracks, 8, 10, "heel", status=Status.FILLED))
+    table.loc[table.needs_review == 1, "stride_time_s"] = 9.0
+    summary, warnings = summarise(table)
+    assert 0 < summary["strides_left_out"] == len(table) - summary["stride_time_s"]["n"]
+    assert summary["stride_time_s"]["mean"] < 1.3
+    assert [warning.code for warning in warnings] == ["strides_left_out"]
+    summary, warnings = summarise(table.assign(needs_review=1))
+    assert "stride_time_s" not in summary
+    assert [warning.code for warning in warnings] == ["all_strides_left_out"]
+
+
+RUN_S = {"toe_off": 0.35, "foot_flat": 0.05, "heel_off": 0.2, "opposite_contact": 0.5, "opposite_toe_off": 0.85}
+WALK_S = {"foot_flat": 0.05, "opposite_toe_off": 0.1, "heel_off": 0.3, "opposite_contact": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("within_s", "scheme", "gait", "shares"),
+    [
+        (RUN_S, "running", "running", [35, 15, 35, 15]),
+        (RUN_S, "pressure", "running", [0, 0, 20, 15, 0, 65]),
+        (WALK_S, "running", "walking", [60, 0, 40, 0]),
+    ],
+)
+def test_a_run_has_flight_where_a_walk_has_double_support(within_s, scheme, gait, shares):
+    tracks = hidden(walk_of(6).tracks, 0, 99)
+    table = stride_table(label(steady_events(**within_s)), load_scheme(scheme), tracks, propose(tracks))
+    assert set(table.gait) == {gait}
+    assert table.filter(like="phase_").iloc[2].tolist() == pytest.approx(shares)
+
+
+def test_phases_whose_events_nobody_marked_are_unknown():
+    labelling, time_s = label(steady_events()), np.array([1.3, 1.8])
+    perry, plain = (label_columns(time_s, labelling, load_scheme(name)) for name in ("perry", "stance-swing"))
+    assert (perry["phase"].tolist(), set(perry["label_status"]), set(perry["stride"])) == (["", ""], {"unmarked"}, {2})
+    assert plain["phase"].tolist() == ["stance", "swing"]
+    assert phases(labelling, load_scheme("perry")) == ()

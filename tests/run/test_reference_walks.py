@@ -62,3 +62,21 @@ def test_events_of_a_walker_with_parkinsons_disease(reference_data, command, tmp
     scores = scores_from_tracks(reference_data, command, tmp_path, on_plates=False)
     assert scores[["initial_contact_mae_ms", "toe_off_mae_ms"]].mean().max() <= 20
     assert scores.missed.sum() + scores.extra.sum() <= 1
+
+
+@pytest.mark.parametrize("name", ["lab5-01-right", "lab5-07-left"])
+def test_a_runner_against_force_plates(reference_data, command, tmp_path, name):
+    folder = reference_data / "cohort" / name
+    assert command("run", folder / "tracks.csv", "--scheme", "running", "-o", tmp_path).code == 0
+    score, strides = load_scorer().score(folder, tmp_path), pd.read_csv(tmp_path / "strides.csv")
+    assert (score["missed"], score["extra"]) == (0, 0)
+    assert max(score["initial_contact_mae_ms"], score["toe_off_mae_ms"]) <= 10
+    assert set(strides.gait) == {"running"}
+    assert (strides[["phase_early_flight_pct", "phase_late_flight_pct"]] > 3).all(axis=None)
+
+
+def test_a_hand_held_camera_misses_no_event(reference_data, command, tmp_path):
+    folder = reference_data / "askew" / "hand-held"
+    assert command("run", folder / "tracks.csv", "-o", tmp_path).code == 0
+    score = load_scorer().score(folder, tmp_path)
+    assert (score["missed"], score["extra"], score["large_errors_unflagged"]) == (0, 0, 0)

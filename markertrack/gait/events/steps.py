@@ -17,7 +17,7 @@ from markertrack.gait.signals import at, first_known, median
 _USUAL_STANCE_SWINGS = 1.7
 # An event is not proposed this near to where the foot goes out of sight, nor a little further off if it is unsure.
 _EDGE_SWINGS, _NEAR_EDGE_SWINGS = 0.04, 0.3
-_UNSURE_SWINGS, _UNSURE_RATIO = 0.1, 1.5
+_UNSURE_SWINGS, _UNSURE_RATIO = 0.16, 1.5
 _TRIMMED_SWINGS = 0.06
 
 

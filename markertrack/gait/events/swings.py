@@ -71,6 +71,7 @@ def find_swings(motion: Motion, noise_legs: float) -> Swings:
     nearest = np.abs(first - first[is_step][_nearest(first[is_step], first)]) if is_step.any() else np.inf
     cut = (~seen_start & (ahead[past - 1] > 0.5)) | (~seen_end & (ahead[first] < 0.5))
     is_step |= cut & (nearest < 1.5 * LONGEST_SWINGS * swing)
+    is_step &= seen_start | ~seen_end | ~(ahead[past - 1] < 0.5)  # or it only ends a shift of weight
     is_step &= past - first < LONGEST_SWINGS * swing
     return Swings(first[is_step] + 0.0, past[is_step] - 1.0, seen_start[is_step], seen_end[is_step], sweep[is_step])
 
