@@ -152,7 +152,7 @@ class StridesPanel(Panel):
         elif not self.table.selectionModel().isRowSelected(rows[0]):
             across = self.table.horizontalScrollBar().value()
             self.table.selectRow(rows[0])
-            self.table.scrollTo(self._model.index(rows[0], 0))
+            self.table.scrollTo(self._model.index(rows[0], 0), QAbstractItemView.ScrollHint.PositionAtTop)
             self.table.horizontalScrollBar().setValue(across)
 
     def _go_to(self, index: QModelIndex) -> None:
