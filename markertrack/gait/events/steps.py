@@ -82,7 +82,7 @@ def find_steps(scene: Scene, own: Pass, all_steps: bool) -> Steps:
 
 def _timed(scene: Scene, kind: str, wanted: Bools, earliest: Floats, latest: Floats) -> Timing:
     motion, found = scene.motion, time_events(scene, kind, network.shipped()[kind])
-    # A clip that was trimmed at an event may have lost it by a frame.
+    # A clip that was trimmed at a contact may have lost it by a frame.
     ends = motion.frame_places[[0, -1]]
     place = np.clip(np.clip(found.place, earliest, latest), *ends)
     uncertainty = np.minimum(np.hypot(found.uncertainty, (place - found.place) / motion.swing), 1)
@@ -93,9 +93,8 @@ def _timed(scene: Scene, kind: str, wanted: Bools, earliest: Floats, latest: Flo
         return np.asarray(first == last)
 
     near_end = np.abs(found.place[:, None] - ends).min(axis=1) < _TRIMMED_SWINGS * motion.swing
-    at_an_end = near_end & foot_known(motion)[np.rint(place).astype(int)]
+    at_an_end = (kind == "initial_contact") & near_end & foot_known(motion)[np.rint(place).astype(int)]
+    inside = in_sight(_EDGE_SWINGS) & (place > ends[0]) & (place < ends[1])
     clear = in_sight(_NEAR_EDGE_SWINGS)
     sure = uncertainty < np.fmax(_UNSURE_SWINGS, _UNSURE_RATIO * median(uncertainty[clear & wanted]))
-    return Timing(
-        np.where(wanted & (clear | ((in_sight(_EDGE_SWINGS) | at_an_end) & sure)), place, np.nan), uncertainty
-    )
+    return Timing(np.where(wanted & (clear | ((inside | at_an_end) & sure)), place, np.nan), uncertainty)
