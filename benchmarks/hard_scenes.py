@@ -76,12 +76,10 @@ def figures_of(tracks: Tracks, truth: Truth) -> dict[str, float]:
     }
 
 
-def missed_targets(figures: dict[str, float]) -> list[str]:
-    return [
-        name
-        for name, value in figures.items()
-        if not _AT_LEAST.get(name, -np.inf) <= value <= _AT_MOST.get(name, np.inf)
-    ]
+def missed_targets(figures: dict[str, float], *, in_a_room: bool = False) -> list[str]:
+    """A real room, through a real camera, has targets of its own."""
+    least, most = ({"found_pct": 98}, {"silently_wrong_pct": 0.2}) if in_a_room else (_AT_LEAST, _AT_MOST)
+    return [name for name, value in figures.items() if not least.get(name, -np.inf) <= value <= most.get(name, np.inf)]
 
 
 def film_scene(path: Path, time_s, near_px, far_px, size, scene: Scene, **encoding) -> Truth:

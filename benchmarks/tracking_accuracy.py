@@ -3,6 +3,10 @@
     python -m benchmarks.tracking_accuracy walks      the four filmed walks and their logs, through `run` and the scorer
     python -m benchmarks.tracking_accuracy mirrored   the same walks mirrored: how far the angles differ
     python -m benchmarks.tracking_accuracy footage    real clips
+    python -m benchmarks.tracking_accuracy painted    real clips with painted markers
+    python -m benchmarks.tracking_accuracy repainted  those clips with other markers, mirrored, cropped, encoded again
+    python -m benchmarks.tracking_accuracy aside      more of those, which the tracker was not developed on
+    python -m benchmarks.tracking_accuracy corrected  whether a true correction spoils any point of the painted clips
     python -m benchmarks.tracking_accuracy others     altered walks and rendered scenes (tracking_cases.py)
 
 Names after the part choose among its videos. Videos that have to be made are kept in --cache.
@@ -16,13 +20,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.hard_scenes import figures_of, missed_targets
+from benchmarks.hard_scenes import Truth, figures_of, missed_targets
 from benchmarks.reference import data_folder, load_scorer
-from benchmarks.tracking_cases import CASES, WALKS, Change, alter_video, prepared
+from benchmarks.tracking_cases import CASES, KEPT_ASIDE, REPAINTED, WALKS, Change, alter_video, prepared
+from benchmarks.tracking_corrections import drags, further_clicks
+from benchmarks.tracking_painted import PAINTED, painted_clip
 from markertrack.errors import InputError
 from markertrack.run.parsing import request_from
 from markertrack.run.pipeline import run
-from markertrack.tracking import track
+from markertrack.tracking import Click, track
 from markertrack.video import probe
 
 TAPE_CLICKS = ["hip=144,207", "knee=137,273", "ankle=130,326"]
@@ -55,8 +61,8 @@ def tape_share_within_4_px(frames: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def show(label: str, figures: dict[str, float]) -> None:
-    missed = ", ".join(missed_targets(figures))
+def show(label: str, figures: dict[str, float], *, in_a_room: bool = False) -> None:
+    missed = ", ".join(missed_targets(figures, in_a_room=in_a_room))
     values = "  ".join(f"{name} {value:.3f}" for name, value in figures.items())
     print(f"{label:34}{values}{missed and '  MISSED: ' + missed}", flush=True)
 
@@ -96,18 +102,52 @@ def footage(names: list[str], cache: Path) -> None:
         print("no-markers: refused")
 
 
+def show_both_ways(name: str, video: Path, truth: Truth, clicks: list[Click]) -> None:
+    for label, given in (("clicks", clicks), ("none", [])):
+        try:
+            tracked = track(probe(video), clicks=given)
+        except InputError as error:
+            print(f"{name}, {label}: REFUSED: {str(error)[:90]}")
+            continue
+        show(f"{name}, {label}", figures_of(tracked.tracks, truth), in_a_room=name not in CASES)
+        if notes := [*(notice.code for notice in tracked.warnings), *set(tracked.tracks.markers) - set(truth.markers)]:
+            print(f"    with {', '.join(notes)}")
+
+
 def others(names: list[str], cache: Path) -> None:
     for name in names or CASES:
         video, truth = prepared(name, cache)
-        for label, clicks in (("clicks", truth.clicks()), ("none", [])):
-            try:
-                show(f"{name}, {label}", figures_of(track(probe(video), clicks=clicks).tracks, truth))
-            except InputError as error:
-                print(f"{name}, {label}: REFUSED: {str(error)[:90]}")
+        show_both_ways(name, video, truth, truth.clicks(0 if name in CASES else len(truth.time_s) // 3))
+
+
+def painted(names: list[str], cache: Path) -> None:
+    for name in names or PAINTED:
+        show_both_ways(name, *painted_clip(name))
+
+
+def repainted(names: list[str], cache: Path) -> None:
+    others(names or list(REPAINTED), cache)
+
+
+def aside(names: list[str], cache: Path) -> None:
+    others(names or list(KEPT_ASIDE), cache)
+
+
+def corrected(names: list[str], cache: Path) -> None:
+    for name in names or PAINTED:
+        path, truth, clicks = painted_clip(name)
+        tracked = track(video := probe(path), clicks=clicks)
+        outcomes = [*drags(video, tracked, truth, 12), *further_clicks(video, clicks, tracked, truth, 2)]
+        print(
+            f"{name:34}corrections {len(outcomes)}  points mended {sum(each.mended for each in outcomes)}", flush=True
+        )
+        for each in outcomes:
+            if each.spoiled:
+                print(f"    {each.correction}: SPOILED {each.spoiled}")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (walks, mirrored, footage, others)}
+    parts = {part.__name__: part for part in (walks, mirrored, footage, painted, repainted, aside, corrected, others)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)
     parser.add_argument("names", nargs="*")

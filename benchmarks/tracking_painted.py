@@ -45,7 +45,7 @@ def true_markers(folder: Path) -> Truth:
     return Truth(markers, table.time_s.to_numpy(), xy_px, table[[f"{name}_visible" for name in markers]].to_numpy())
 
 
-def painted(name: str) -> tuple[Path, Truth, list[Click]]:
+def painted_clip(name: str) -> tuple[Path, Truth, list[Click]]:
     """A reference clip, its truth and its clicks."""
     folder = data_folder() / "painted" / name
     clicks = []
@@ -63,7 +63,7 @@ def repainted_name(seed: int) -> str:
 def repainted(seed: int, path: Path) -> Truth:
     random = np.random.default_rng(seed)
     room, paint = _room_and_paint(seed)
-    video, old, _ = painted(room)
+    video, old, _ = painted_clip(room)
     hip, ankle = (old.xy_px[:, old.markers.index(name)] for name in ("hip", "ankle"))
     leg_px = float(np.median(np.linalg.norm(hip - ankle, axis=1)))
     left_off = _LEFT_OFF[random.integers(len(_LEFT_OFF))]

@@ -35,14 +35,26 @@ def test_the_command_exits_2_and_writes_only_its_picture(film, command, tmp_path
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["discovery.png"]
 
 
+def test_a_heel_taken_for_the_ankle_is_doubted(film):
+    tracked = track(film(Scene(RED, ("hip", "knee", "heel", "toe")), **SHORT).video)
+    (doubt,) = tracked.warnings
+    assert (doubt.code, "as low as a heel" in doubt.text) == ("discovery_unsure", True)
+    assert tracked.picture.ndim == 3
+
+
 def test_of_two_walkers_a_region_chooses_one(film, tmp_path):
     clip = film(Scene())
     with VideoReader(clip.video) as reader:
         pictures = [np.hstack([frame.rgb(), frame.rgb()[:, ::-1]]) for frame in reader.frames(0, 85)]
     write_video(tmp_path / "two.mp4", pictures, 30, preset="superfast")
     video = probe(tmp_path / "two.mp4")
-    with pytest.raises(DiscoveryFailed, match="More than one"):
+    with pytest.raises(DiscoveryFailed, match="More than one") as refusal:
         track(video)
+    guess, picture = refusal.value.guess, refusal.value.picture
+    assert (picture.shape, picture.dtype) == ((560, 1280, 3), np.uint8)
+    knee = next(click for click in guess if click.marker == "knee")
+    assert min(knee.x_px, 1279 - knee.x_px) == pytest.approx(clip.truth.xy_px[knee.frame, 2, 0], abs=2)
+    assert f"knee={knee.x_px:.0f},{knee.y_px:.0f}@{knee.frame}" in str(refusal.value)
     knee_x = track(video, roi=(640, 0, 640, 560)).tracks.xy_of("knee")[:, 0]
     assert knee_x == pytest.approx(1279 - clip.truth.xy_px[:85, 2, 0], abs=1.5)
 

@@ -53,7 +53,9 @@ def test_rough_clicks_on_a_late_frame_teach_the_frames_before_it(film):
 def test_each_marker_may_be_clicked_on_its_own_frame(film):
     clip = film(CLINIC)
     clicks = [clip.truth.clicks(20 * number)[number] for number in range(6)]
-    assert clip.missed(track(clip.video, clicks=clicks)) == {}
+    watched = []
+    assert clip.missed(track(clip.video, clicks=clicks, watch=lambda frame: watched.append(frame.index))) == {}
+    assert sorted(watched) == list(range(clip.video.frame_count))
 
 
 def test_a_click_outside_the_span_still_teaches(film):

@@ -34,7 +34,7 @@ class Contender(NamedTuple):
 
 
 def is_doubled(rivals: list[Contender]) -> bool:
-    return sum(own.whole and own.cost < costs.HIP_HIDDEN + costs.CLEAR_MARGIN for own in rivals) > 1
+    return sum(own.whole and own.cost < costs.FITS_BODY for own in rivals) > 1
 
 
 def settled_hip(

@@ -13,6 +13,7 @@ EASY = 4.0  # a nearest spot that costs less needs no wider look
 FITS_BODY = 3.0  # a rival that costs less at a hidden marker's place may be that marker
 NO_DISC = 2.5  # a round patch whose size, colour and edge cost more is not the marker
 OUTLINE_ONLY = 0.7  # a disc that does not stand out from all that is round it
+WHOLE_STRANGE = 0.5  # the share of its backing's cost that a whole disc pays, unless the hip has a double
 OFF_BODY = 12.0  # a spot that costs more there is no part of the leg
 
 HIDDEN_LEAST, HIDDEN_PER_S, HIDDEN_MOST = 1.0, 10.0, 3.0  # a hidden marker's forecast grows vague
@@ -33,6 +34,10 @@ HIP_HIDDEN = 4.0  # for each frame of a contested spell
 HIP_LEAP = 25.0  # the most that any one move in it costs
 HINDSIGHT = 0.5  # going back, a foot that fits this much worse is still preferred; the rest must fit better
 HINDSIGHT_UNSEEN = UNSEEN / 2
+
+OVERRULE = 0.4  # after a correction, for each old point that a new one displaces
+ONLY_FILLED = 2.0  # an old point that was estimated
+REFOUND = 2.5  # a new point after a break, on a path that never meets the old track
 
 
 def of_motion(sigmas: float) -> float:

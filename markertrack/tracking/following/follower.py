@@ -147,7 +147,8 @@ class Follower:
         for spot in spots:
             cost = vagueness + costs.of_motion(abs(spot.at - centre) / sigma_px) + finder.misfit(spot)
             if cost < costs.UNSEEN and (cost > costs.OBVIOUS or len(spots) > 1 or motion.rivals):
-                cost += (strangeness := finder.strangeness(spot))
+                strangeness = finder.strangeness(spot)
+                cost += strangeness * (costs.WHOLE_STRANGE if spot.whole and not self.hip_watch.has_double else 1)
                 if marker == self._wary and strangeness > costs.HIP_SWAP:
                     self.hip_watch.doubt()
             if spot.at in self._decoys:

@@ -26,6 +26,10 @@ class HipWatch:
         self._contest_s = max(self._contest_s, _CONTEST_S / 2)
 
     @property
+    def has_double(self) -> bool:
+        return self._doubles >= LEAST_DOUBLES
+
+    @property
     def is_contested(self) -> bool:
         return bool(self.contenders) and self._contest_s == _CONTEST_S
 
@@ -58,13 +62,13 @@ class HipWatch:
                 cost = leg.body.cost_of_adding(pose, hip, spot.at, [True] * len(pose)) + finder.misfit(spot)
                 if spot is own or cost < costs.UNSEEN:
                     ranked.append((Contender(spot.at, spot.mass, cost, finder.strangeness(spot), spot.whole), spot))
-        if self._doubles < LEAST_DOUBLES and (len(ranked) > 1 or any(rival.strangeness for rival, _ in ranked)):
+        if not self.has_double and (len(ranked) > 1 or any(rival.strangeness for rival, _ in ranked)):
             ranked = [(self._outlined(frame, rival), spot) for rival, spot in ranked]
             self._doubles += is_doubled([rival for rival, _ in ranked]) and is_doubled(self.contenders or [])
         self.contenders = [rival for rival, _ in ranked]
         if len(ranked) > (own is not None):
             self._contest_s = _CONTEST_S
-            prices = [rival.price(self._doubles >= LEAST_DOUBLES) for rival in self.contenders]
+            prices = [rival.price(self.has_double) for rival in self.contenders]
             best = ranked[prices.index(min(prices))][1]
             if own and min(prices) + costs.HIP_SWAP < prices[0]:
                 spots[hip] = best
