@@ -110,7 +110,7 @@ def _disc_at(frame: Frame, at: complex, others: Sequence[complex], space: ColorS
         return None
     best = int(np.argmax(fit * discs.contrast / (discs.raggedness + _ROUND)))
     rgb = np.clip(frame.yuv_to_rgb @ [*discs.color[best], 1], 0, 255)
-    color = color_of(*rgb.tolist(), space)
+    color = color_of(rgb[0], rgb[1], rgb[2], space)
     white = _is_pale(color)
     level = float(np.min(likeness_rows(None if white else color[0], space) @ rgb))
     if level < (_DIMMEST_WHITE if white else _LEAST_CONTRAST) or (not white and _is_warm(color) and color[1] < 0.7):

@@ -58,7 +58,7 @@ def fit_discs(picture: cv2.typing.MatLike, at: Points, radius: Floats, rounds: i
 def _fitted(picture: cv2.typing.MatLike, at: Points, radius: Floats) -> Discs:
     places = (at[:, None, None] + radius[:, None, None] * _SAMPLES).astype(np.complex64)
     grid = places.view(np.float32).reshape(len(at), -1, 2)
-    colors = cv2.remap(picture, grid, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+    colors = cv2.remap(picture, grid, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     colors = colors.reshape(*places.shape, 3).astype(np.float32)
     ends = _ENDS @ colors
     inner, outer = _EVENLY @ ends[:, :, 0], ends[:, :, 1]

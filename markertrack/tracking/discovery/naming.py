@@ -57,7 +57,7 @@ def find_legs(trails: Trails, time_s: Floats, side_px: float, may_be: MayBe) -> 
         for end in np.flatnonzero(long_bone[knee]).tolist():
             chain = [hip, knee, end]
             bones_px = np.abs(np.diff(trails.at[:, chain], axis=1))
-            rows = (np.abs(bones_px / lengths.median_px[chain[:2], chain[1:]] - 1) < _STRAYED).all(axis=1)
+            rows = np.abs(bones_px / lengths.median_px[chain[:2], chain[1:]] - 1).max(axis=1) < _STRAYED
             if 0.62 < lengths.median_px[knee, end] / lengths.median_px[hip, knee] < 1.45 and rows.sum() >= least_frames:
                 points = trails.at[rows][:, chain]
                 if np.ptp(np.angle((points[:, 2] - points[:, 1]) / (points[:, 1] - points[:, 0]))) > _STIFF_RAD:

@@ -93,7 +93,7 @@ def _voted(cloud: Cloud, offsets: Points, voters: Bools, shown: Bools, reach: fl
     if not len(chosen):
         return []
     chosen = np.sort(chosen[np.argsort(-cloud.clarity[chosen])[:_MOST_VOTERS]])
-    row, at, radius_px, tint, clarity, roundness = (values[chosen] for values in cloud)
+    row, at, radius_px, tint, clarity, roundness = Cloud._make(values[chosen] for values in cloud)
     offsets = offsets[chosen]
     gaps = ((np.abs(offsets)[:, None] - np.abs(offsets)) / reach) ** 2
     gaps += (np.angle(offsets[:, None] / offsets) / swing_rad) ** 2

@@ -137,7 +137,7 @@ def _hsv(rgb: Plane, rows: Ints, columns: Ints) -> Floats:
     if not len(rows):
         return np.zeros((3, 0))
     pixels = rgb[rows.clip(0, len(rgb) - 1), columns.clip(0, rgb.shape[1] - 1)]
-    return cv2.cvtColor(pixels[None].astype(np.float32), cv2.COLOR_RGB2HSV)[0].T.astype(float)
+    return np.asarray(cv2.cvtColor(pixels[None].astype(np.float32), cv2.COLOR_RGB2HSV)[0].T, float)
 
 
 def _specks(peaks: _Peaks, tints: Points, clarity: Floats, rgb: Plane, corner: complex, step: int) -> list[Speck]:
