@@ -76,7 +76,8 @@ def _longest(found: list[tuple[Pass, Proposal]]) -> tuple[Pass, Proposal]:
 def _joined_blanks(time_s: Floats, chosen: list[tuple[Pass, Proposal]]) -> tuple[Blank, ...]:
     """Each pass's own, and not_walking for all that lies between the passes."""
     edges_s = np.append(time_s, end_of(time_s)).tolist()
-    blanks, done_s = [], edges_s[0]
+    blanks: list[Blank] = []
+    done_s = edges_s[0]
     for own, part in chosen:
         start_s, end_s = edges_s[own.rows.start], edges_s[own.rows.stop]
         # No stride may reach from one pass into the next, even where they touch.

@@ -18,7 +18,7 @@ def noise_of(points: dict[str, Points]) -> float:
     """The standard deviation of each coordinate's jitter from frame to frame."""
     jitter = np.abs(np.concatenate([np.diff(points[name], 4) for name in points if name != "shoulder"]))
     # A fourth difference has 70 times the variance, and a 2D error's median length is 1.18 deviations.
-    return float(np.nan_to_num(median(jitter))) / (1.18 * np.sqrt(70))
+    return float(np.nan_to_num(median(jitter)) / (1.18 * np.sqrt(70)))
 
 
 def find_strays(clock: Floats, points: dict[str, Points]) -> dict[str, Bools]:

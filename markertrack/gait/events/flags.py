@@ -154,7 +154,9 @@ def rhythm_doubts(leg: Leg, steps: Steps) -> tuple[list[Doubt], list[Doubt]]:
     def doubts(beside: slice) -> list[Doubt]:
         misplaced = (np.abs(swing_off) > limit) & ~(stance_off[beside] * np.sign(swing_off) > -limit / 2)
         return [
-            Doubt(_FAULT * limit_s(leg) * odd, f"this {part} is much longer or shorter than its neighbours")
+            Doubt(
+                np.where(odd, _FAULT * limit_s(leg), 0.0), f"this {part} is much longer or shorter than its neighbours"
+            )
             for part, odd in (("swing", odd_swing | misplaced), ("stance", odd_stance[beside]))
         ]
 

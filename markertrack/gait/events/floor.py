@@ -40,8 +40,9 @@ def floors(motion: Motion, swings: Swings) -> tuple[Floor, Floor]:
     before, after = (_resting_velocity(motion, start, length) for start, length, _ in sides)
     # Failing any stance, the floor goes back as fast as the foot ever does.
     slowest = np.full(count, np.fmin.reduce(motion.velocity["ankle"].real), dtype=complex)
-    either = first_known(before, after)
-    either = first_known(usual(either.real) + 1j * usual(either.imag), slowest)
+    own = first_known(before, after)
+    either: Points = np.asarray(usual(own.real) + 1j * usual(own.imag), dtype=np.complex128)
+    either = np.where(np.isnan(either), slowest, either)
     velocities = first_known(before, after, either), first_known(after, before, either)
     earlier, later = (
         Floor(v, start + 0.4 * length, way) for v, (start, length, way) in zip(velocities, sides, strict=True)
