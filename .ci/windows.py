@@ -1,8 +1,8 @@
 """Run Windows' Python under Wine, in this checkout. It needs Debian's wine64 and micromamba.
 
 python .ci/windows.py                              the tests
-python .ci/windows.py -m pytest tests/base         any other arguments go to that Python
-python .ci/windows.py .ci/standalone/build.py      the stand-alone folder for Windows
+python .ci/windows.py tests/base -q                some of them
+python .ci/windows.py .ci/standalone/build.py      any other arguments go to that Python: this builds the folder
 """
 
 import os
@@ -18,6 +18,8 @@ PYTHON = HOME / "python"
 FOR_WINE = ("typer==0.16.*", "click<8.2", "PySide6-Essentials==6.8.*")
 # pip reads a dependency's conditions for the system that it runs on, so it would leave these out.
 ON_WINDOWS_ONLY = ("colorama", "pefile", "pywin32-ctypes", "tzdata")
+# These tests find a worker by its open files, which psutil cannot list under Wine.
+NEED_OPEN_FILES = ("crashed_worker", "stopped_batch", "workers_is_killed")
 
 
 def requirements() -> list[str]:
@@ -65,4 +67,5 @@ def run(arguments: list[str]) -> int:
 
 if __name__ == "__main__":
     install()
-    sys.exit(run(sys.argv[1:] or ["-m", "pytest", "-p", "no:cacheprovider"]))
+    tests = ["-m", "pytest", "-p", "no:cacheprovider", "-k", f"not ({' or '.join(NEED_OPEN_FILES)})"]
+    sys.exit(run(sys.argv[1:] if sys.argv[1:] and not sys.argv[1].startswith("tests") else [*tests, *sys.argv[1:]]))

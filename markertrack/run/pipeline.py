@@ -54,6 +54,7 @@ def run(request: Request, folder: Path, progress: Progress = no_progress) -> Tri
         write_csv_files(document, stage)
         if request.save_profile is not None and contents.tracking.profile_json is not None:
             learned = tracking.profile_from_json(contents.tracking.profile_json, contents.source.name)
+            learned = replace(learned, plane=document.settings.plane, lens=document.settings.lens)
             tracking.save_profile(learned, request.save_profile)
         if earlier is None:
             write_new_trial(stage / TRIAL_NAME, document)
@@ -85,6 +86,8 @@ def _read(request: Request, progress: Progress) -> tuple[Contents, Labels | None
     else:
         raise InputError("There is nothing to label. Give a video, a table of tracks, or both ⟦sensors⟧ and ⟦events⟧.")
     _refuse_unused(request, contents.source.kind)
+    if profile := _profile(request):
+        contents = _with_profiles_geometry(contents, profile)
     if request.neutral_s is not None:
         reading.frames_between(contents, *request.neutral_s, "⟦neutral⟧")
     frames = reading.frames_between(contents, request.start_s, request.end_s, "⟦start⟧ and ⟦end⟧")
@@ -105,6 +108,11 @@ def _profile(request: Request) -> tracking.Profile | None:
 
 def _geometry(request: Request) -> dict[str, Any]:
     return {"plane": request.plane, "lens": load_lens(request.lens) if request.lens else None}
+
+
+def _with_profiles_geometry(contents: Contents, profile: tracking.Profile) -> Contents:
+    saved, given = profile.fitted_to(contents.source.width, contents.source.height), contents.settings
+    return replace(contents, settings=replace(given, plane=given.plane or saved.plane, lens=given.lens or saved.lens))
 
 
 def _refuse_unused(request: Request, kind: str) -> None:
@@ -153,7 +161,7 @@ def _track(
     how = {"profile": profile, "clicks": request.clicks, "roi": request.roi}
     contents = tracked(contents, request.input, how, earlier.contents if earlier else None)
     if contents.other is not None and request.other_side is not None:
-        how = {"profile": profile and replace(profile, roi=None), "clicks": (), "roi": None}
+        how = {"profile": profile and replace(profile, roi=None, plane=None, lens=None), "clicks": (), "roi": None}
         other = tracked(contents.other, request.other_side, how, earlier.contents.other if earlier else None)
         contents = replace(contents, other=other)
     return contents

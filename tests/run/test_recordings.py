@@ -118,3 +118,14 @@ def test_a_long_gap_in_a_log_has_no_frames_and_its_text_is_kept(tmp_path, out):
     assert len(trial.frames()) == pytest.approx(len(time_s), abs=4)
     assert trial.sensors().state.tolist() == marks.tolist()
     assert set(pd.read_csv(out / "sensors.csv").state) == {"'=down", "up"}
+
+
+def test_a_fixed_camera_before_a_blank_wall_is_not_taken_to_move(trial_folder):
+    assert TrialFile(trial_folder).document.contents.camera_motion is None
+
+
+def test_a_profile_carries_the_plane(demo_inputs, tmp_path):
+    options = {"plane": "100,100,300,100,300,300,100,300,1,1", "save_profile": tmp_path / "room.json", "end": 4}
+    first = markertrack.process(demo_inputs / "walk.mp4", tmp_path / "first", **options)
+    second = markertrack.process(demo_inputs / "walk.mp4", tmp_path / "second", profile=tmp_path / "room.json", end=4)
+    assert second.summary()["settings"]["plane"] == first.summary()["settings"]["plane"] is not None

@@ -35,7 +35,9 @@ def steadying(
     # From here on, places are measured from the picture's middle, in its longer side.
     places = ((np.array(matches, complex).view(float).reshape(-1, 2, 9, 2) + 0.5) / small - 0.5) * size / longer_px
     moves = np.linalg.norm(places[:, 1] - places[:, 0], axis=-1).mean(axis=1)
-    if moves.max(initial=0) < _FIXED_SHARE:
+    # Before a blank wall the walker and the belt now and then pass for a background, which is then lost again.
+    lost = sum(sample.lost for samples in passes for sample in samples)
+    if moves.max(initial=0) < _FIXED_SHARE or lost > len(matches):
         return None
     from scipy.spatial.transform import Rotation
 
