@@ -10,7 +10,7 @@ import numpy as np
 from markertrack.base.arrays import Bools, Bytes
 from markertrack.base.tracks import MARKERS
 from markertrack.errors import InputError
-from markertrack.tracking.appearance.colors import Color, color_of, likeness, likeness_rows
+from markertrack.tracking.appearance.colors import Color, color_of, hue_gap_deg, likeness, likeness_rows
 from markertrack.tracking.appearance.discs import fit_discs, weighted
 from markertrack.tracking.appearance.profile import LEAST_SATURATION, LEAST_VALUE, ColorSpace, MarkerLook
 from markertrack.tracking.appearance.spots import Box, square
@@ -89,7 +89,7 @@ def sample_marker(frame: Frame, at: complex, others: Sequence[complex], space: C
     if sample and sample.look.burnt_core:
         return sample
     disc = _disc_at(frame, at, others, space)
-    return disc if disc and not (sample and _is_same(sample, disc)) else sample
+    return disc if disc and not (sample and (_is_same(sample, disc) or _is_part(sample.look, disc.look))) else sample
 
 
 def _disc_at(frame: Frame, at: complex, others: Sequence[complex], space: ColorSpace) -> Sample | None:
@@ -124,6 +124,17 @@ def _is_same(sample: Sample, disc: Sample) -> bool:
     return (
         abs(sample.at - disc.at) < 0.3 * radius_px
         and 0.7 * radius_px < look.radius_px <= look.half_length_px < 1.5 * radius_px
+    )
+
+
+def _is_part(patch: MarkerLook, disc: MarkerLook) -> bool:
+    """The end of a band of tape is round too, and has the colour of the rest."""
+    return (
+        not (patch.is_white or disc.is_white)
+        and disc.radius_px < 0.8 * patch.radius_px
+        and hue_gap_deg(patch.middle_hue_deg, disc.middle_hue_deg) < 10
+        and disc.saturation[0] < 1.15 * patch.saturation[0]
+        and abs(disc.value[0] - patch.value[0]) < 0.2 * patch.value[0]
     )
 
 

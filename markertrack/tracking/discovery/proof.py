@@ -21,6 +21,7 @@ from markertrack.video import Frame, VideoReader
 _MOST_TRIALS = 3
 _FRAMES_KEPT = 10
 _FAINTEST_WHITE = 0.62  # of the faintest on the leg
+_SMALLEST = 0.55  # of the smallest on the leg
 _UNLIKE = 1.5  # between two sizes
 _TRIAL_S = 1.8
 _LEAST_S = 0.6
@@ -148,6 +149,8 @@ def _of_a_kind(scene: Scene) -> set[str]:
 
     def fits(finder: SpotFinder) -> bool:
         if finder.look.is_white and finder.contrast < _FAINTEST_WHITE * min(own.contrast for own in leg):
+            return False
+        if finder.look.radius_px < _SMALLEST * min(own.look.radius_px for own in leg):
             return False
         return len(sizes_px) < 2 or (
             finder.outline.is_round

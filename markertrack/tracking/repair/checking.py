@@ -34,6 +34,7 @@ def checked_points(sightings: Sightings, time_s: Floats, scene: Scene) -> Points
         _drop_decoys(points[:, marker], decoys)
         _drop_still_strays(points[:, marker], sightings.at, time_s)
     _drop_out_of_reach(points, markers)
+    _drop_lone_jumps(points, scene.body.leg_px)
     knee, ankle = markers.index("knee"), markers.index("ankle")
     _drop_loose(points, [knee], [ankle], time_s, scene.body.leg_px)
     _drop_loose(points, scene.body.foot, [knee], time_s, scene.body.leg_px)
@@ -62,6 +63,13 @@ def _drop_out_of_reach(points: Points, markers: tuple[str, ...]) -> None:
         if len(held_px := reach_px[~np.isnan(link + reach_px)]):
             astray = (reach_px > 1.1 * held_px.max()) | (reach_px < 0.8 * held_px.min())
             points[astray, markers.index(name)] = np.nan
+
+
+def _drop_lone_jumps(points: Points, leg_px: float) -> None:
+    """A marker that leaves its path just as all the others vanish has nothing to vouch for it."""
+    jerks = np.pad(np.abs(np.diff(points, 2, axis=0)) > _JERK * leg_px, ((2, 2), (0, 0)))
+    alone = (~np.isnan(points)).sum(axis=1, keepdims=True) == 1
+    points[alone & (jerks[2:] | jerks[:-2])[: len(points)]] = np.nan
 
 
 def _drop_loose(points: Points, markers: list[int], others: list[int], time_s: Floats, leg_px: float) -> None:
