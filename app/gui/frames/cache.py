@@ -32,6 +32,7 @@ class Wish(NamedTuple):
     shown: tuple[int, ...] = ()  # on screen beside the playhead's frame
     likely: tuple[int, ...] = ()  # where the next jump will probably land
     calm_until_s: float = 0.0  # till then the window is painting, and only the playhead's frame is worked on
+    stepping_until_s: float = 0.0  # till then no frame off the way is begun, since each step would abandon it
 
     @property
     def calm_left_s(self) -> float | None:
@@ -91,8 +92,8 @@ class FrameCache:
     def _serve(self, reader: VideoReader) -> None:
         last, self.keyframes = -2, reader.keyframes
         between_keys = self._frame_count // len(reader.keyframes)
-        while needed := self._wait_for_need(reader):
-            number = next(number for number in needed if number not in self._frames)
+        while need := self._wait_for_need(reader):
+            number, needed = need
             key = reader.keyframes[bisect_right(reader.keyframes, number) - 1]
             # Going back means decoding forward from a key frame, so keep a long run of what that passes.
             last = last + 1 if key - 1 <= last < number else max(key, number - self._capacity // 2)
@@ -106,17 +107,24 @@ class FrameCache:
             self._forget(set(needed))
             self._on_frame()
 
-    def _wait_for_need(self, reader: VideoReader) -> list[int]:
+    def _wait_for_need(self, reader: VideoReader) -> tuple[int, list[int]] | None:
+        """The frame to decode next, and all that must be held."""
         with self._changed:
             while not self._closed:
                 count = min(self._frame_count, reader.info.frame_count)
                 needed = [number for number in self._needed(self._wish) if 0 <= number < count]
-                self.busy = any(number not in self._frames for number in needed)
-                calm_s = self._wish.calm_left_s if self._wish.playhead in self._frames else None
-                if self.busy and calm_s is None:
-                    return needed
-                self._changed.wait(calm_s)
-        return []
+                lacking = [number for number in needed if number not in self._frames]
+                self.busy, wish = bool(lacking), self._wish
+                wait_s = wish.calm_left_s if wish.playhead in self._frames else None
+                if lacking and wait_s is None:
+                    if (stepping_s := wish.stepping_until_s - time.monotonic()) > 0:
+                        on_the_way = range(self._capacity // 5 + 1)
+                        lacking = [n for n in lacking if (n - wish.playhead) * wish.direction in on_the_way]
+                        wait_s = stepping_s
+                    if lacking:
+                        return lacking[0], needed
+                self._changed.wait(wait_s)
+        return None
 
     def _needed(self, wish: Wish) -> list[int]:
         """The most urgent first."""

@@ -19,6 +19,7 @@ from markertrack.video import Frame
 Box = tuple[int, int, int, int]  # x0, y0, x1, y1
 _IDLE_AFTER_S = 0.2
 _MOST_CALM_S = 0.05
+_STEPPING_S = 0.25
 _LATE_FRAMES = 120  # how far behind the playhead a picture may be when playback outruns the decoder
 
 
@@ -68,6 +69,9 @@ class Pictures:
         self._stride = min(max(moved, 1), 8) if playing else direction
         self.proxy.playhead = frame
         self._wish = self._wish._replace(playhead=frame, direction=direction, playing=playing)
+        if moved:
+            until_s = time.monotonic() + _STEPPING_S if abs(moved) == 1 and not playing else 0.0
+            self._wish = self._wish._replace(stepping_until_s=until_s)
         self.make_way()
 
     def make_way(self) -> None:
