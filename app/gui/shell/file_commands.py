@@ -29,7 +29,7 @@ def handlers(window: "MainWindow") -> Handlers:
         return lambda paths: window.opener.add(Dropped(**{part: paths}))
 
     every_suffix = list(dict.fromkeys([*VIDEO_SUFFIXES, ".mtrk", *TRACK_SUFFIXES, *LOG_SUFFIXES]))
-    found = {
+    found: dict[str, Callable[[], object]] = {
         "open": choosing("Open", "Videos, trials, points and logs", every_suffix, window.open_paths),
         "open_folder": lambda: choose_files(window, "Open a folder", start(), window.open_paths, mode="folder"),
         "keep_pictures": lambda: keep_pictures(window, not cache.is_enabled()),
