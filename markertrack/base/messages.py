@@ -7,7 +7,7 @@ from markertrack.errors import Naming, worded
 
 
 class Notice(NamedTuple):
-    code: str  # programs rely on it; docs/formats.md lists them
+    code: str  # programs rely on it; docs/warnings.md lists them
     text: str  # may hold the fields of settings
 
 

@@ -39,6 +39,14 @@ def test_the_library_names_no_flag_and_only_settings_that_exist():
     assert {f"--{name.replace('_', '-')}" for name in named} <= flags
 
 
+def test_the_manual_lists_every_warning_code():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "markertrack").rglob("*.py"))
+    codes = set(re.findall(r'Notice\(\s*"(\w+)"', source))
+    manual = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("warnings.md", "reports.md"))
+    assert len(codes) > 50
+    assert {code for code in codes if f"`{code}`" not in manual} == set()
+
+
 def test_one_fault_names_a_flag_a_keyword_and_a_control(command, demo_inputs, out):
     tracks = demo_inputs / "tracks.csv"
     assert "--belt-speed is 50" in command("run", tracks, "--belt-speed", 50, "-o", out).err
