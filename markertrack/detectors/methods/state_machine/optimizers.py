@@ -87,4 +87,4 @@ class Optimizer(NamedTuple):
         return Search(final.best, min((search.scores for search in searches), key=min) + final.scores)
 
 
-OPTIMIZERS = {"ga": Optimizer(genetic_algorithm, 200, 6), "pso": Optimizer(particle_swarm, 50, 44)}
+OPTIMIZERS = {"ga": Optimizer(genetic_algorithm, 200, 12), "pso": Optimizer(particle_swarm, 50, 44)}
