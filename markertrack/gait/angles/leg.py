@@ -50,6 +50,8 @@ def measure_leg(tracks: Tracks, facing: Side) -> Leg | None:
         return swing_s_of(sweeps_of(tracks.time_s, (points["ankle"] - points["hip"]).real))
 
     strays = find_strays(tracks.time_s / swing_s(), points)
+    # The operator decides: a point that they placed is never a stray.
+    strays = {name: frames & (tracks.status_of(name) != Status.MANUAL) for name, frames in strays.items()}
     points = {name: np.where(strays[name], UNKNOWN, xy) for name, xy in points.items()}
     return Leg(points, length_px, facing, swing_s(), strays, noise_of(points))
 
