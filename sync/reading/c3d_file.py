@@ -183,7 +183,7 @@ def _floats(words: NDArray[np.generic], processor: int) -> Floats:
     if processor == _DEC:
         bits = (bits << np.uint32(16) | bits >> np.uint32(16)).astype(np.uint32)
     with np.errstate(invalid="ignore"):
-        return np.asarray(bits.view(np.float32), float) / (4.0 if processor == _DEC else 1.0)
+        return np.asarray(bits.view(np.float32) / np.float64(4.0 if processor == _DEC else 1.0), float)
 
 
 def _whole(values: Floats) -> int:
