@@ -152,6 +152,8 @@ def _of_a_kind(scene: Scene) -> set[str]:
             return False
         if finder.look.radius_px < _SMALLEST * min(own.look.radius_px for own in leg):
             return False
+        if finder.look.burnt_core:  # a lamp is known by its core and halo, and has no sharp outline
+            return True
         return len(sizes_px) < 2 or (
             finder.outline.is_round
             and min(sizes_px) / _UNLIKE < finder.outline.radius_px < _UNLIKE * max(sizes_px)
