@@ -211,7 +211,9 @@ def test_with_no_display_the_demo_writes_its_exports_and_says_where(command, tmp
     outcome = command("demo", "-o", tmp_path)
     assert (outcome.code, str(tmp_path) in outcome.out, "synthetic" in outcome.out) == (0, True, True)
     found = summary(tmp_path)
-    assert (found["sync"][0]["status"], found["warnings"]) == ("locked", [])
+    # The demo hides the heel at one contact, which leaves the stride on each side of it in doubt.
+    assert (found["sync"][0]["status"], found["warning_codes"]) == ("locked", ["strides_left_out"])
+    assert found["gait"]["strides_left_out"] == 2
     assert found["quality"]["strides"] > 12
     assert 1 <= found["quality"]["events_to_review"] <= 3
     assert "no display" in command().err
