@@ -12,7 +12,7 @@ from markertrack.errors import Cancelled, InputError, text_of
 from markertrack.video import Frame, VideoReader
 from markertrack.video.reader import first_frame
 
-_USUAL_BYTES, _MOST_BYTES = 130_000_000, 400_000_000
+_MOST_BYTES = 400_000_000
 _FEWEST_FRAMES, _MOST_FRAMES = 24, 240
 
 
@@ -91,7 +91,6 @@ class FrameCache:
 
     def _serve(self, reader: VideoReader) -> None:
         last, self.keyframes = -2, reader.keyframes
-        between_keys = self._frame_count // len(reader.keyframes)
         while need := self._wait_for_need(reader):
             number, needed = need
             key = reader.keyframes[bisect_right(reader.keyframes, number) - 1]
@@ -101,9 +100,7 @@ class FrameCache:
                 frame = self._frames[last] = reader.frame(last)
             except IndexError:
                 continue  # decoding showed the video to be shorter, which the next wish allows for
-            # The further apart the key frames, the more each refill costs on the way back, so the more is held.
-            held = min(max(_USUAL_BYTES // frame.nbytes, between_keys), _MOST_BYTES // frame.nbytes)
-            self._capacity = min(max(held, _FEWEST_FRAMES), _MOST_FRAMES)
+            self._capacity = min(max(_MOST_BYTES // frame.nbytes, _FEWEST_FRAMES), _MOST_FRAMES)
             self._forget(set(needed))
             self._on_frame()
 
