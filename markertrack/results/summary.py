@@ -17,7 +17,7 @@ from markertrack.errors import Naming
 from markertrack.gait.model import JOINTS, Scheme
 from markertrack.results.steps import symmetry
 from markertrack.results.tables import channel_columns, strides_table
-from markertrack.results.warnings import warnings_of as warnings_of
+from markertrack.results.warnings import warnings_of
 from markertrack.trial.database import FORMAT_VERSION
 from markertrack.trial.document import Document
 from markertrack.trial.results import to_json

@@ -15,7 +15,6 @@ from markertrack.base.tracks import Tracks
 from markertrack.camera import lens_for
 from markertrack.errors import InputError
 from markertrack.formats.tracks import TRACK_SUFFIXES, holds_tracks
-from markertrack.run.logs import attach_log as attach_log
 from markertrack.run.points import PointOptions, of_points
 from markertrack.trial.contents import AttachedLog, Contents, Settings, Source, Tracking
 from markertrack.trial.database import is_trial

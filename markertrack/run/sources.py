@@ -5,9 +5,9 @@ from pathlib import Path
 
 from markertrack.base.siblings import sync
 from markertrack.errors import InputError
+from markertrack.run.logs import attach_log
 from markertrack.run.options import Pairs
 from markertrack.run.parsing import listed, parse_pairs
-from markertrack.run.reading import attach_log
 from markertrack.run.request import LogRequest
 from markertrack.trial import names_a_trial
 from markertrack.video import VIDEO_SUFFIXES

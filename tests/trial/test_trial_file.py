@@ -15,7 +15,7 @@ import pytest
 
 from markertrack.base.tracks import Status
 from markertrack.errors import InputError
-from markertrack.run.reading import attach_log
+from markertrack.run.logs import attach_log
 from markertrack.run.request import LogRequest
 from markertrack.run.tracks import tracked_contents
 from markertrack.trial import SaveError, TrialFile, actions, database, find_video, relink_video
