@@ -28,11 +28,11 @@ def open_window(
     """Open the window, as `markertrack` alone does."""
     if file is not None and not os.path.lexists(file):
         raise InputError(f"{file} does not exist. Check the name and the folder.")
-    if obstacle := _window_obstacle():
+    if obstacle := window_obstacle():
         raise InputError(f"The window cannot open: {obstacle} `markertrack --help` lists the commands that need none.")
     from app.gui import run_window
 
-    raise typer.Exit(run_window(file))
+    raise typer.Exit(run_window(file) if file else run_window())
 
 
 def demo(
@@ -40,7 +40,7 @@ def demo(
     output: options.Output = Path("demo-output"),
 ) -> None:
     """Do the whole job on a generated walk."""
-    obstacle = None if no_window else _window_obstacle()
+    obstacle = None if no_window else window_obstacle()
     if not (no_window or obstacle):
         from app.gui import run_window
 
@@ -55,7 +55,7 @@ def demo(
     run_and_report(request, output)
 
 
-def _window_obstacle() -> str | None:
+def window_obstacle() -> str | None:
     """Qt aborts the process when it cannot reach a display, so another process tries first."""
     if sys.platform in ("win32", "darwin"):
         return None
