@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Reading small files, and writing files whole or not at all."""
 
 import hashlib
 import os
@@ -9,6 +9,20 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from markertrack.errors import InputError
+
+
+def read_limited(path: Path, most_bytes: int, *, if_missing: str, if_larger: str) -> bytes:
+    """All of a user's file, which may be a video given by mistake. The two messages follow the file's name."""
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: {if_missing}")
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the file's name and access.") from error
+    if len(data) > most_bytes:
+        raise InputError(f"{path}: {if_larger}")
+    return data
 
 
 def make_scratch_folder(parent: Path) -> Path:

@@ -9,7 +9,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from markertrack.base.arrays import Ints
-from markertrack.base.files import staged_file
+from markertrack.base.files import read_limited, staged_file
 from markertrack.base.tracks import Side
 from markertrack.detectors.catalogue import DETECTORS, AnyParameters
 from markertrack.detectors.inputs import Input, Number, Text
@@ -115,15 +115,9 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 
 def _read(path: Path) -> str:
-    try:
-        if not path.is_file():
-            raise InputError(f"{path}: no such model file. Make one with `markertrack train`.")
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the model's name and access.") from error
-    if len(data) > MAX_BYTES:
-        raise _not_a_model(path, f"it is larger than {MAX_BYTES:,} bytes")
+    cure = "Make one with `markertrack train`."
+    larger = f"not a MarkerTrack model, since it is larger than {MAX_BYTES:,} bytes. {cure}"
+    data = read_limited(path, MAX_BYTES, if_missing=f"no such model file. {cure}", if_larger=larger)
     try:
         return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from markertrack.base.bundled import RESOURCES
+from markertrack.base.files import read_limited
 from markertrack.errors import InputError
 from markertrack.gait.model import EVENT_KINDS, OPPOSITE_KINDS, STANCE_KINDS, Scheme, SchemePhase
 
 BUILT_IN_SCHEMES = ("shoe", "stance-swing", "perry", "pressure", "running")
 FORMAT = 1
 MAX_BYTES = 16_384
+_TOO_LARGE = f"larger than the {MAX_BYTES:,} bytes that a scheme may be. Check that it is a scheme."
 MAX_TITLE_LENGTH = 60
 # Names become cells, column headings and tier names, so they cannot start like a formula or hold a delimiter.
 _NAME = re.compile(r"[^\W_][\w-]{0,39}")
@@ -26,19 +28,8 @@ def load_scheme(name_or_path: str | Path) -> Scheme:
     if isinstance(name_or_path, str) and name_or_path in BUILT_IN_SCHEMES:
         return _built_in(name_or_path)
     path = Path(name_or_path)
-    try:
-        if not path.is_file():
-            raise InputError(
-                f"{path}: no such scheme or file. Name one of {', '.join(BUILT_IN_SCHEMES)}, or a scheme's TOML file."
-            )
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot read it ({error.strerror}). Check the scheme file's name and access."
-        ) from error
-    if len(data) > MAX_BYTES:
-        raise _too_large(str(path))
+    missing = f"no such scheme or file. Name one of {', '.join(BUILT_IN_SCHEMES)}, or a scheme's TOML file."
+    data = read_limited(path, MAX_BYTES, if_missing=missing, if_larger=_TOO_LARGE)
     scheme = scheme_from_toml(_decode(data), str(path))
     if scheme.name in BUILT_IN_SCHEMES and _outline(scheme) != _outline(_built_in(scheme.name)):
         raise InputError(
@@ -50,7 +41,7 @@ def load_scheme(name_or_path: str | Path) -> Scheme:
 def scheme_from_toml(text: str, origin: str) -> Scheme:
     """Parse and check a scheme. `origin` names the text's file in messages."""
     if len(text) > MAX_BYTES:
-        raise _too_large(origin)
+        raise InputError(f"{origin}: {_TOO_LARGE}")
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -76,10 +67,6 @@ def _built_in(name: str) -> Scheme:
 
 def _outline(scheme: Scheme) -> list[tuple[str, str]]:
     return [(phase.name, phase.event) for phase in scheme.phases]
-
-
-def _too_large(origin: str) -> InputError:
-    return InputError(f"{origin}: larger than the {MAX_BYTES:,} bytes that a scheme may be. Check that it is a scheme.")
 
 
 def _decode(data: bytes) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+from markertrack.base.files import read_limited
 from markertrack.base.tracks import OPPOSITE, Side
 from markertrack.errors import InputError
 
@@ -65,13 +66,8 @@ def _damaged(path: Path, cause: object) -> InputError:
 
 
 def _parse(path: Path) -> Element:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is larger than {MAX_BYTES:,} bytes. In ELAN, save the one tier that you need.")
+    larger = f"larger than {MAX_BYTES:,} bytes. In ELAN, save the one tier that you need."
+    data = read_limited(path, MAX_BYTES, if_missing="no such file. Check the name and the folder.", if_larger=larger)
 
     def refuse_doctype(*_: object) -> None:
         raise ValueError("it has a DOCTYPE, which ELAN never writes")

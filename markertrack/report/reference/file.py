@@ -9,7 +9,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from markertrack.base.bundled import RESOURCES
-from markertrack.base.files import staged_file
+from markertrack.base.files import read_limited, staged_file
 from markertrack.errors import InputError
 from markertrack.report.measures import CYCLE_POINTS
 
@@ -87,15 +87,8 @@ def _shipped() -> Reference:
 
 def _read(path: Path) -> Reference:
     cure = "Make one with `markertrack reference`."
-    try:
-        if not path.is_file():
-            raise InputError(f"{path}: no such reference file. {cure}")
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the file's name and access.") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the {MAX_BYTES:,} bytes that a reference may be. {cure}")
+    larger = f"larger than the {MAX_BYTES:,} bytes that a reference may be. {cure}"
+    data = read_limited(path, MAX_BYTES, if_missing=f"no such reference file. {cure}", if_larger=larger)
     try:
         text = _decoded(data)
         heading = msgspec.json.decode(text, type=_Heading)
