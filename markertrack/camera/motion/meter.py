@@ -47,6 +47,10 @@ class MotionMeter:
         """
         if self._open:
             self._open.catch_up()
+        return self.so_far()
+
+    def so_far(self) -> Floats | None:
+        """As `result`, without the last few frames, and with no effect on what is measured later."""
         count = max([self._video.frame_count, *(each.last + 1 for each in self._passes)])
         passes = [each.samples for each in self._passes]
         return steadying(passes, count, self._size, (self._video.width, self._video.height))
