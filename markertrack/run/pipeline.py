@@ -31,13 +31,14 @@ PICTURE_NAME = "discovery.png"
 
 def run(request: Request, folder: Path, progress: Progress = no_progress) -> TrialFile:
     """Write the trial and its tables, whole or not at all. A trial already in the folder keeps every edit."""
-    contents, labels = _read(request, progress)
+    profile = _profile(request)
+    contents, labels = _read(request, profile, progress)
     path = folder / TRIAL_NAME
     with staged_folder(folder) as stage:
         earlier = TrialFile(path) if os.path.lexists(path) else None
         if earlier is not None:
             storing.check_edits_apply(earlier, contents)
-        contents = _track(contents, request, earlier.document if earlier else None, folder, progress)
+        contents = _track(contents, request, profile, earlier.document if earlier else None, folder, progress)
         if labels is not None:
             contents = with_labels(contents, labels, request.side is not None)
 
@@ -66,11 +67,11 @@ def run(request: Request, folder: Path, progress: Progress = no_progress) -> Tri
 
 def untracked_contents(request: Request, progress: Progress = no_progress) -> Contents:
     """A trial of the request in which no video has markers yet."""
-    contents, labels = _read(request, progress)
+    contents, labels = _read(request, _profile(request), progress)
     return contents if labels is None else with_labels(contents, labels, request.side is not None)
 
 
-def _read(request: Request, progress: Progress) -> tuple[Contents, Labels | None]:
+def _read(request: Request, profile: tracking.Profile | None, progress: Progress) -> tuple[Contents, Labels | None]:
     """Everything but tracking, so that bad input is refused before the long part."""
     scales = (request.capture_fps, request.belt_speed_m_per_s, request.thigh_length_m)
     settings = Settings(load_scheme(request.scheme), request.side, request.subject, *scales, request.neutral_s)
@@ -86,7 +87,7 @@ def _read(request: Request, progress: Progress) -> tuple[Contents, Labels | None
     else:
         raise InputError("There is nothing to label. Give a video, a table of tracks, or both ⟦sensors⟧ and ⟦events⟧.")
     _refuse_unused(request, contents.source.kind)
-    if profile := _profile(request):
+    if profile:
         contents = _with_profiles_geometry(contents, profile)
     if request.neutral_s is not None:
         reading.frames_between(contents, *request.neutral_s, "⟦neutral⟧")
@@ -135,10 +136,13 @@ def _refuse_unused(request: Request, kind: str) -> None:
 
 
 def _track(
-    contents: Contents, request: Request, earlier: Document | None, folder: Path, progress: Progress
+    contents: Contents,
+    request: Request,
+    profile: tracking.Profile | None,
+    earlier: Document | None,
+    folder: Path,
+    progress: Progress,
 ) -> Contents:
-    profile = _profile(request)
-
     def tracked(own: Contents, video: Path | None, how: dict[str, Any], before: Contents | None) -> Contents:
         if video is None or own.source.kind != "video" or own.points is not None:
             return own

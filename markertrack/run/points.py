@@ -29,9 +29,8 @@ def of_points(path: Path, settings: Settings, options: PointOptions) -> Contents
     points = read_points(path, rename=options.rename, fps=settings.capture_fps, frame_size=options.frame_size)
     time_s = next(iter(points.legs.values())).time_s
     source = Source("tracks", path.name, str(path.resolve()), sha256_of(path), usual_rate(time_s))
-    return _with_legs(
-        Contents(source, settings, Tracking(0, len(time_s)), Tracks.without_markers(time_s)), points, path
-    )
+    contents = Contents(source, settings, Tracking(0, len(time_s)), Tracks.without_markers(time_s))
+    return _with_legs(contents, points, path, source.fingerprint)
 
 
 def with_points(contents: Contents, path: Path, options: PointOptions) -> Contents:
@@ -63,7 +62,7 @@ def with_points(contents: Contents, path: Path, options: PointOptions) -> Conten
             Notice("points_outside", f"{outside} rows of {path.name} lie outside the video and are left out."),
         )
     legs = {side: on_frames(leg) for side, leg in points.legs.items()}
-    return _with_legs(contents, replace(points, legs=legs, warnings=warnings), path)
+    return _with_legs(contents, replace(points, legs=legs, warnings=warnings), path, sha256_of(path))
 
 
 def _frames_of(points: Points, contents: Contents) -> Ints:
@@ -74,12 +73,12 @@ def _frames_of(points: Points, contents: Contents) -> Ints:
     return contents.clock_at(None).positions_at(time_s).round().astype(np.int64)
 
 
-def _with_legs(contents: Contents, points: Points, path: Path) -> Contents:
+def _with_legs(contents: Contents, points: Points, path: Path, sha256: str) -> Contents:
     settings, named = contents.settings, [side for side in points.legs if side]
     if settings.side and named and settings.side not in named:
         raise InputError(f"{path} holds only the {named[0]} leg. Leave out ⟦side⟧, or name its points with ⟦rename⟧.")
     side = settings.side or points.nearer or next(iter(sorted(named, reverse=True)), None)
-    origin = ImportedPoints(path.name, sha256_of(path), points.format, bool(named), points.metres_per_px)
+    origin = ImportedPoints(path.name, sha256, points.format, bool(named), points.metres_per_px)
 
     def leg(tracks: Tracks) -> Contents:
         return replace(
