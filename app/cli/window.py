@@ -32,7 +32,7 @@ def open_window(
         raise InputError(f"The window cannot open: {obstacle} `markertrack --help` lists the commands that need none.")
     from app.gui import run_window
 
-    raise typer.Exit(run_window(file) if file else run_window())
+    raise typer.Exit(run_window(file))
 
 
 def demo(

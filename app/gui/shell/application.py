@@ -3,7 +3,7 @@
 import gc
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from types import TracebackType
@@ -34,7 +34,7 @@ def quick_to_answer() -> Iterator[None]:
         sys.setswitchinterval(interval_s)
 
 
-def run(path: Path | None, demo_folder: Path | None) -> int:
+def run(paths: Sequence[Path], demo_folder: Path | None) -> int:
     application = QApplication.instance() or QApplication(sys.argv[:1])
     application.setApplicationName("MarkerTrack")
     window = MainWindow()
@@ -46,8 +46,8 @@ def run(path: Path | None, demo_folder: Path | None) -> int:
     window.show()
     if demo_folder is not None:
         window.open_demo(demo_folder)
-    elif path is not None:
-        window.open_paths([path])
+    elif paths:
+        window.open_paths(paths)
     # Python hears Ctrl+C only while it runs, so let it run now and then.
     waker = QTimer(window, interval=_SIGNAL_POLL_MS)
     waker.timeout.connect(lambda: None)
