@@ -1,4 +1,4 @@
-"""Run Windows' Python under Wine, in this checkout. It needs Debian's wine64 and micromamba.
+"""Run Windows' Python under Wine, in this checkout. It needs Debian's wine64 and binutils, and micromamba.
 
 python .ci/windows.py                              the tests
 python .ci/windows.py tests/base -q                some of them
@@ -34,12 +34,23 @@ def install() -> None:
     if stamp.exists() and stamp.read_text() == wanted:
         return
     if not (PYTHON / "python.exe").exists():
-        create = ["micromamba", "create", "--yes", "--quiet", "--platform", "win-64", "--channel", "conda-forge"]
-        subprocess.run([*create, "--prefix", PYTHON, "python=3.11"], check=True)
-    wheels = ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary=:all:", "--upgrade", "--no-compile"]
+        create = ["micromamba", "create", "--yes", "--quiet", "--override-channels", "--channel", "conda-forge"]
+        subprocess.run([*create, "--platform", "win-64", "--prefix", PYTHON, "python=3.11"], check=True)
+    wheels = ["--platform", "win_amd64", "--python-version", "3.11", "--only-binary=:all:", "--upgrade"]
     target = ["--target", PYTHON / "Lib" / "site-packages"]
     subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", *wheels, *target, *requirements()], check=True)
     stamp.write_text(wanted)
+
+
+def stand_in_for_bcryptprimitives() -> None:
+    """Rust's libraries, such as the reader of workbooks, take random bytes from it. Wine 8 has only an older source."""
+    library = HOME / "prefix" / "drive_c" / "windows" / "system32" / "bcryptprimitives.dll"
+    if not library.parent.exists():
+        run(["--version"])  # Wine makes its folders at first use
+    if not library.exists():
+        exports = HOME / "bcryptprimitives.def"
+        exports.write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+        subprocess.run(["ld", "-m", "i386pep", "--shared", "--entry", "0", "-o", library, exports], check=True)
 
 
 def as_windows_path(path: Path) -> str:
@@ -47,7 +58,8 @@ def as_windows_path(path: Path) -> str:
 
 
 def run(arguments: list[str]) -> int:
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
+    dropped = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")  # each subprocess would compile SciPy again
+    environment = {name: value for name, value in os.environ.items() if name not in dropped} | {
         "WINEPREFIX": str(HOME / "prefix"),
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "ucrtbase=n,b",
@@ -67,5 +79,7 @@ def run(arguments: list[str]) -> int:
 
 if __name__ == "__main__":
     install()
-    tests = ["-m", "pytest", "-p", "no:cacheprovider", "-k", f"not ({' or '.join(NEED_OPEN_FILES)})"]
+    stand_in_for_bcryptprimitives()
+    # On Windows a timeout ends the whole process, so the tests run in one that xdist replaces.
+    tests = ["-m", "pytest", "-n", "1", "-p", "no:cacheprovider", "-k", f"not ({' or '.join(NEED_OPEN_FILES)})"]
     sys.exit(run(sys.argv[1:] if sys.argv[1:] and not sys.argv[1].startswith("tests") else [*tests, *sys.argv[1:]]))
