@@ -159,7 +159,8 @@ def _why_unlabelled(time_s: Floats, found: _Intervals, labelling: Labelling) -> 
     blank = containing(time_s, start_s, end_s)
     why = reasons[blank]
     stretch = np.searchsorted(found.start_s, time_s, side="right")
-    gap_stretch = np.where(reasons == "tracking_gap", np.searchsorted(found.start_s, np.append(end_s, 0.0)), -1)
+    is_gap = (reasons == "tracking_gap") | (reasons == "untracked")
+    gap_stretch = np.where(is_gap, np.searchsorted(found.start_s, np.append(end_s, 0.0)), -1)
     following = np.searchsorted(start_s, time_s, side="right")
     beside = (gap_stretch[following] == stretch) | (gap_stretch[following - 1] == stretch)
     # Any other blank ends unbounded walking, as a phase does.

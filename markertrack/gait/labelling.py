@@ -7,7 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from markertrack.base.arrays import Bools, Floats, Ints
-from markertrack.gait.model import EVENT_KINDS, Blank, BlankReason, Event, Stride
+from markertrack.gait.model import EVENT_KINDS, UNLABELLED, Blank, BlankReason, Event, Stride
 from markertrack.gait.sequence import CONTACT, TOE_OFF, link
 from markertrack.gait.spans import merged, outside, overlaps
 
@@ -40,7 +40,7 @@ def label(events: Sequence[Event], blanks: Iterable[Blank] = ()) -> Labelling:
     """Make strides of the events. The result keeps them in the order given."""
     blanks = tuple(blanks)
     excluded = _spans(blanks, "excluded")
-    unknown = _spans(blanks, "not_walking", "tracking_gap")
+    unknown = _spans(blanks, *UNLABELLED)
     # By columns and without Python's loops: the window does this on each edit of thousands of events.
     kinds, times_s, sources, reasons, _, checked, _ = zip(*events, Event("", np.nan), strict=True)
     time_s, reviewed = np.fromiter(times_s, float), np.fromiter(checked, bool)
@@ -142,10 +142,9 @@ def _remaining(blanks: tuple[Blank, ...], time_s: Floats, joined: Bools) -> tupl
     """The blanks without overlap: an exclusion comes first, then walking, then a tracking gap."""
     taken = _spans(blanks, "excluded")
     result = [Blank(start, end, "excluded") for start, end in taken.tolist()]
-    won = joined & overlaps(time_s[:-1], time_s[1:], _spans(blanks, "not_walking", "tracking_gap"))
+    won = joined & overlaps(time_s[:-1], time_s[1:], _spans(blanks, *UNLABELLED))
     spans = list(zip(time_s[:-1][won].tolist(), time_s[1:][won].tolist(), strict=True))
-    reason: BlankReason
-    for reason in ("tracking_gap", "not_walking"):
+    for reason in UNLABELLED:
         taken = merged([*spans, *((blank.start_s, blank.end_s) for blank in result)])
         for start, end in _spans(blanks, reason).tolist():
             result += [Blank(low, high, reason) for low, high in outside(start, end, taken)]

@@ -26,7 +26,12 @@ JOINTS = ("hip", "knee", "ankle", "foot")
 METHOD = 2  # rises whenever the same tracks would get other events
 
 Source = Literal["auto", "estimated", "imported", "shifted", "edited"]
-BlankReason = Literal["not_walking", "tracking_gap", "excluded", "unbounded"]
+BlankReason = Literal["not_walking", "tracking_gap", "untracked", "excluded", "unbounded"]
+UNLABELLED: tuple[BlankReason, ...] = (
+    "untracked",
+    "tracking_gap",
+    "not_walking",
+)  # where they overlap, the first holds
 Passes = Literal["main", "left", "right", "all"]
 
 

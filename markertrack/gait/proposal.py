@@ -17,18 +17,23 @@ _FRAMING = ("initial_contact", "toe_off")
 
 
 def propose(
-    tracks: Tracks, *, neutral_s: tuple[float, float] | None = None, passes: Passes = "main", all_steps: bool = False
+    tracks: Tracks,
+    *,
+    neutral_s: tuple[float, float] | None = None,
+    passes: Passes = "main",
+    all_steps: bool = False,
+    main_facing: Side | None = None,
 ) -> Proposal:
     """Everything that the picture alone says. `neutral_s` is a span of quiet standing whose angles become zero.
 
     `passes` chooses by the way that the walker faces; each is analysed as if it were alone. `all_steps` also labels
-    what looks like hopping or walking backwards.
+    what looks like hopping or walking backwards. The main passes are those with most steps, or `main_facing`'s.
     """
     time_s = tracks.time_s
     found = _each_pass(tracks, all_steps)
     if not found:
         return _nothing(time_s)
-    ways = _facings(found)
+    ways = sorted(_facings(found), key=lambda way: way != main_facing)
     facing = passes if passes in ("left", "right") else (*ways, _longest(found)[0].facing)[0]
     chosen = [(own, part) for own, part in found if passes == "all" or own.facing == facing]
 

@@ -13,4 +13,5 @@ from markertrack.tracking.appearance.profile import (
 from markertrack.tracking.discovery import DiscoveryFailed
 from markertrack.tracking.repair.filling import fill_gaps
 from markertrack.tracking.repair.retracking import retrack_through
-from markertrack.tracking.tracker import Tracked, track
+from markertrack.tracking.tracker import track
+from markertrack.tracking.underway import Tracked, Underway

@@ -30,7 +30,7 @@ from markertrack.trial.edits import (
     SyncEdit,
 )
 from markertrack.trial.results import to_json
-from markertrack.trial.review import review_items
+from markertrack.trial.review import is_all_tracked, review_items
 
 
 def move_event(document: Document, event: Event, time_s: float) -> list[Edit]:
@@ -146,6 +146,8 @@ def sign_off(document: Document) -> list[Edit]:
     """Accept every label of the trial as it stands, and record that this was done at one stroke."""
     if left := sum(not item.done for leg in document.legs for item in review_items(leg)):
         raise InputError(f"{left} of the flagged events and gaps are still to be checked. Check them first.")
+    if not is_all_tracked(document):
+        raise InputError("A part of the video is not tracked yet. Go on tracking, or exclude that part.")
     edits: list[Edit] = []
     for leg in document.legs:
         unseen = [event for event in leg.events if not event.reviewed and event not in leg.borrowed]

@@ -54,6 +54,18 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Unfinished:
+    """Tracking that was stopped, or is still going on."""
+
+    untracked: tuple[tuple[int, int], ...]  # runs of frames, each from its first to past its last
+    given_profile_json: str | None = None  # to go on with
+
+    @property
+    def frame_count(self) -> int:
+        return sum(stop - start for start, stop in self.untracked)
+
+
+@dataclass(frozen=True)
 class Tracking:
     """How the tracks were made."""
 
@@ -65,6 +77,8 @@ class Tracking:
     profile_json: str | None = None  # as learned from this video
     version: str = __version__
     by_operator: bool = False  # clicked or tuned in the window, so a later run starts from the same
+    unfinished: Unfinished | None = None
+    held_facing: Side | None = None  # in a walk out and back, the passes that were the main leg's when it was edited
 
 
 @dataclass(frozen=True)
@@ -120,8 +134,9 @@ class Contents:
         imported = self.imported_events and [event[:6] for event in self.imported_events]
         tracks = self.tracks
         # Left out where absent, so that what format 1 stored is found by its keys.
-        camera = [part for part in (self.camera_motion, self.speed_changes or None) if part is not None]
-        return digest(tracks.markers, tracks.time_s, tracks.xy_px, tracks.status, frames, imported, *camera)
+        further = (self.camera_motion, self.speed_changes or None, self.tracking.unfinished, self.tracking.held_facing)
+        given = [part for part in further if part is not None]
+        return digest(tracks.markers, tracks.time_s, tracks.xy_px, tracks.status, frames, imported, *given)
 
     def clock_at(self, capture_fps: float | None) -> FrameClock:
         if self.speed_changes and (real_s := retimed(self.tracks.time_s, self.speed_changes, capture_fps)) is not None:

@@ -95,8 +95,15 @@ def read_parts(connection: sqlite3.Connection) -> dict[str, bytes]:
 
 
 def replace_parts(connection: sqlite3.Connection, prefix: str, parts: Iterable[tuple[str, bytes]]) -> None:
-    connection.execute("DELETE FROM parts WHERE substr(name, 1, ?) = ?", (len(prefix), prefix))
-    connection.executemany("INSERT INTO parts VALUES (?, ?, ?)", ((n, data, zlib.crc32(data)) for n, data in parts))
+    """One that is the same is not written again, as a long log would be with each new part of the tracks."""
+    named = connection.execute("SELECT name FROM parts WHERE substr(name, 1, ?) = ?", (len(prefix), prefix))
+    stale = {name for (name,) in named}
+    for name, data in parts:
+        stale.discard(name)
+        row = (name, data, zlib.crc32(data))
+        if not connection.execute("SELECT 1 FROM parts WHERE name = ? AND data = ? AND crc32 = ?", row).fetchone():
+            connection.execute("REPLACE INTO parts VALUES (?, ?, ?)", row)
+    connection.executemany("DELETE FROM parts WHERE name = ?", ((name,) for name in stale))
 
 
 def count_new_contents(connection: sqlite3.Connection) -> None:

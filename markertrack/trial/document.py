@@ -94,6 +94,11 @@ class Document:
         """Whether the legs take turns in one set of tracks, as the walker goes out and back."""
         return self.settings.both_legs and self.main.contents.other is None
 
+    def has_leg_edits(self, *, other_leg: bool | None = None) -> bool:
+        """Of labels or points; of either leg, unless one is named."""
+        standing = (edit for step in self.steps if not step.undone for edit in step.edits)
+        return any(other_leg in (None, edit.other_leg) for edit in standing if hasattr(edit, "other_leg"))
+
     def overlaps(self, other: "Document") -> bool:
         """Whether the two label the same stretch of the same leg in one recording."""
         shared = min(self.frames.stop, other.frames.stop) - max(self.frames.start, other.frames.start)

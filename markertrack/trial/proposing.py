@@ -1,6 +1,7 @@
 """The proposal for a whole trial, from the part of it that was asked for."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -10,10 +11,11 @@ from markertrack.base.arrays import Floats
 from markertrack.base.messages import Notice
 from markertrack.base.tracks import Tracks
 from markertrack.gait.model import JOINTS, Blank, Event, Proposal
-from markertrack.gait.spans import merged, overlaps
-from markertrack.trial.contents import Contents, Settings
+from markertrack.gait.spans import merged, outside, overlaps
+from markertrack.trial.contents import Contents, Settings, Unfinished
 
 Passes = Literal["main", "all", "left", "right"]
+_UNSETTLED_S = 0.5
 
 
 def in_plane(tracks: Tracks, contents: Contents, settings: Settings) -> camera.Straightened:
@@ -41,13 +43,18 @@ def propose_within(
         rows = (time_s >= neutral_s[0]) & (time_s <= neutral_s[1]) if neutral_s else np.zeros(len(time_s), bool)
         rows[frames] = True
         part = Tracks(time_s[rows], tracks.markers, tracks.xy_px[rows], tracks.status[rows])
-        proposal = gait.propose(part, neutral_s=neutral_s, passes=passes, all_steps=settings.all_steps)
+        held = contents.tracking.held_facing
+        proposal = gait.propose(
+            part, neutral_s=neutral_s, passes=passes, all_steps=settings.all_steps, main_facing=held
+        )
         if not (
             contents.points and contents.points.metres_per_px
         ):  # a laboratory's points passed through no lens of ours
             proposal = replace(proposal, warnings=(*camera.geometry_warnings(part), *proposal.warnings))
         if contents.speed_changes:
             proposal = _with_speed_changes(proposal, contents, settings.capture_fps, time_s)
+        if contents.tracking.unfinished:
+            proposal = _without_the_untracked(proposal, contents.tracking.unfinished, time_s)
         for joint in JOINTS:
             angles_deg[joint][rows] = proposal.angles_deg[joint]
 
@@ -63,6 +70,20 @@ def propose_within(
         blanks.append(Blank(float(time_s[frames.stop]), after_s, "excluded"))
     events = tuple(event._replace(proposed_time_s=event.time_s) for event in events)
     return replace(proposal, angles_deg=angles_deg, events=events, blanks=tuple(sorted(blanks)))
+
+
+def _without_the_untracked(proposal: Proposal, unfinished: Unfinished, time_s: Floats) -> Proposal:
+    """Nothing is said of those frames or just beside them, where the labels are still to change."""
+    edges_s = np.append(time_s, 2 * time_s[-1] - time_s[-2])
+    widened_s = edges_s[np.array(unfinished.untracked)] + (-_UNSETTLED_S, _UNSETTLED_S)
+    spans_s = merged(map(tuple, widened_s.clip(edges_s[0], edges_s[-1]).tolist()))
+    events_s = np.array([event.time_s for event in proposal.events])
+    events = tuple(compress(proposal.events, ~overlaps(events_s, events_s, spans_s)))
+    blanks = [Blank(*piece, blank.reason) for blank in proposal.blanks for piece in outside(*blank[:2], spans_s)]
+    blanks += [Blank(start_s, end_s, "untracked") for start_s, end_s in spans_s.tolist()]
+    left = f"{unfinished.frame_count:,} of its {len(time_s):,} frames are not tracked, and have no labels"
+    note = Notice("tracking_unfinished", f"Tracking is not finished: {left}. Open the trial in the window to go on.")
+    return replace(proposal, events=events, blanks=tuple(blanks), warnings=(note, *proposal.warnings))
 
 
 def _with_speed_changes(proposal: Proposal, contents: Contents, capture_fps: float | None, time_s: Floats) -> Proposal:

@@ -44,6 +44,11 @@ def review_items(document: Document) -> list[ReviewItem]:
     return sorted(items, key=lambda item: item.time_s)
 
 
+def is_all_tracked(document: Document) -> bool:
+    """Or what is not, is excluded."""
+    return not any(blank.reason == "untracked" for leg in document.known_legs for blank in leg.labelling.blanks)
+
+
 def is_signed_off(document: Document) -> bool:
     """Whether a sign-off stands, and no label has come since that it did not cover."""
     signed = any(isinstance(edit, SignedOff) for edit in document.edits)
@@ -57,7 +62,7 @@ def _gaps(document: Document) -> Iterator[tuple[Blank, str]]:
     needed = [marker for marker in tracks.markers if _is_needed(marker, document)]
     if not needed or document.contents.imported_events is not None:
         return
-    unlabelled = merged(blank[:2] for blank in blanks if blank.reason in ("tracking_gap", "excluded", "not_walking"))
+    unlabelled = merged(blank[:2] for blank in blanks if blank.reason != "unbounded")
     lost = np.column_stack([tracks.status_of(marker) == Status.MISSING for marker in needed])
     edges_s = np.append(tracks.time_s, tracks.time_s[-1] + document.clock.period_s)
     for first, past in runs(np.asarray(lost.any(axis=1))).tolist():

@@ -24,7 +24,7 @@ _ADDING = "adding a camera"
 def lay_points(session: Session, path: Path, failed: Callable[[Exception], object]) -> None:
     """On the active camera's video, in place of its tracks. Every edit is kept, on its own leg."""
     file, camera, video = session.file, session.camera, session.video
-    side = session.document.side if _has_edits(file.document) or len(session.cameras) > 1 else None
+    side = session.document.side if file.document.has_leg_edits() or len(session.cameras) > 1 else None
 
     def work(progress: Progress) -> None:
         own, settings = camera.contents, camera.settings
@@ -56,7 +56,7 @@ def add_second_camera(session: Session, path: Path) -> None:
 
     def work(progress: Progress) -> None:
         main = file.document
-        if main.contents.other is None and _has_edits(main, other_leg=True):
+        if main.contents.other is None and main.has_leg_edits(other_leg=True):
             raise InputError("The other leg already has edits in this video, so it cannot come from a second camera.")
         settings = replace(main.settings, side=None, plane=None, lens=None, capture_fps=None)
         other = reading.read_recording(path, settings, PointOptions(), progress)
@@ -83,7 +83,7 @@ def add_second_camera(session: Session, path: Path) -> None:
 
 def remove_second_camera(session: Session) -> None:
     def alone(document: Document) -> list[Any]:
-        if _has_edits(document.main, other_leg=True):
+        if document.has_leg_edits(other_leg=True):
             raise InputError("Its leg has edits, which would be lost. To leave that leg out, turn off ⟦side=both⟧.")
         return [*actions.set_other_offset(document, None), *actions.change_settings(document, both_legs=False)]
 
@@ -157,9 +157,3 @@ def _store(session: Session, change: Callable[[Contents], Contents]) -> None:
         lane=_ADDING,
         can_cancel=False,
     )
-
-
-def _has_edits(main: Document, *, other_leg: bool | None = None) -> bool:
-    """Of labels or points; of either leg, unless one is named."""
-    edits = (edit for step in main.steps if not step.undone for edit in step.edits if hasattr(edit, "other_leg"))
-    return any(other_leg in (None, edit.other_leg) for edit in edits)

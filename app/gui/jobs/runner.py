@@ -32,6 +32,7 @@ class Jobs(QObject):
     progressed = Signal()
     failed = Signal(Exception)
     _finished = Signal(object, object)
+    _called = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -39,6 +40,7 @@ class Jobs(QObject):
         self._lanes: dict[str, ThreadPoolExecutor] = {}
         self._closed = False
         self._finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+        self._called.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     def start(
         self,
@@ -58,6 +60,10 @@ class Jobs(QObject):
             self._lanes[lane] = ThreadPoolExecutor(1, thread_name_prefix=lane)
         self._lanes[lane].submit(self._run, job, work, done, failed or self.failed.emit)
         self.changed.emit()
+
+    def meanwhile(self, act: Callable[[], object]) -> None:
+        """For a job that has something to show before it ends."""
+        self._called.emit(act)
 
     def in_lane(self, lane: str) -> Job | None:
         return next((job for job in self.running if job.lane == lane and not job.cancelled), None)
@@ -95,6 +101,10 @@ class Jobs(QObject):
         if stage != job.stage or abs(share_done - job.share_done) >= 0.01:
             job.stage, job.share_done = stage, share_done
             self.progressed.emit()
+
+    def _call(self, act: Callable[[], object]) -> None:
+        if not self._closed:
+            act()
 
     def _finish(self, job: Job, outcome: Callable[[], object] | None) -> None:
         if not self._closed:

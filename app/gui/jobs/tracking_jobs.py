@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -13,11 +14,13 @@ from app.gui.models.tools import Guide
 from app.gui.models.wording import counted
 from markertrack import tracking
 from markertrack.base.arrays import Bytes
-from markertrack.base.progress import Progress
+from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
 from markertrack.run.tracks import tracked_contents, with_tracking_of
 from markertrack.tracking import Click, Profile
-from markertrack.trial import Contents, TrialFile, actions, video_of
+from markertrack.tracking.underway import STAGE
+from markertrack.trial import Contents, TrialFile, actions, video_of, with_the_same_leg
+from markertrack.trial.results import Results
 
 TRACKING = "tracking"
 FOLLOWING = "following"
@@ -32,8 +35,38 @@ def learned_profile(contents: Contents) -> Profile | None:
 
 def store(file: TrialFile, change: Callable[[Contents], Contents], progress: Progress) -> None:
     """Onto the contents as they are by now, since a log may have been added meanwhile; and ready to be shown."""
-    replace(file.document, contents=change(file.document.contents)).analyse(progress)
-    file.update_contents(change)
+    # Only what the file keeps, or the tracks of every part of a long video would stay in memory.
+    results = Results(file.document.stored_results())
+
+    def changed(contents: Contents, progress: Progress = no_progress) -> Contents:
+        return with_the_same_leg(change(contents), replace(file.document, results=results), progress)
+
+    document = file.document
+    replace(document, contents=changed(document.contents, progress), results=results).analyse(progress)
+    file.update_contents(changed, results)
+
+
+def _is_further(part: Contents, own: Contents) -> bool:
+    """Whole tracks stay until new ones are whole, and a part stays until tracking has passed it again."""
+    now, before = part.tracking, own.tracking
+    if now.unfinished is None or before.unfinished is None:
+        return not own.tracks.markers
+    same_way = all(getattr(now, name) == getattr(before, name) for name in ("clicks", "color_space", "roi"))
+    same_way &= now.unfinished.given_profile_json == before.unfinished.given_profile_json
+    return not same_way or now.unfinished.frame_count < before.unfinished.frame_count
+
+
+def is_stopped(camera: Camera) -> bool:
+    return camera.contents.tracking.unfinished is not None and camera.video is not None
+
+
+def go_on(session: Session) -> None:
+    """With each camera whose tracking was stopped, as it was begun."""
+    for camera in filter(is_stopped, session.cameras):
+        how, name = camera.contents.tracking, camera.contents.source.name
+        given = how.unfinished and how.unfinished.given_profile_json
+        profile = tracking.profile_from_json(given, name) if given else None
+        _track(session, camera, [Click(*click) for click in how.clicks], profile, how.color_space, how.roi)
 
 
 def track(
@@ -46,15 +79,34 @@ def track(
 ) -> None:
     """With neither clicks nor a profile, the markers are looked for. Every edit is kept."""
     camera = camera or session.camera
-    file, video = session.file, camera.video
     region = session.display.region if camera is session.camera else camera.contents.tracking.roi
+    profile = profile and replace(profile, roi=region)  # or it would bring back a region that has been cleared
+    _track(session, camera, clicks, profile, space or camera.contents.tracking.color_space, region, guide)
+
+
+def _track(
+    session: Session,
+    camera: Camera,
+    clicks: Sequence[Click],
+    profile: Profile | None,
+    color_space: ColorSpace,
+    region: tuple[int, int, int, int] | None,
+    guide: Guide | None = None,
+) -> None:
+    file, video = session.file, camera.video
     if video is None:
         session.failed.emit(InputError("Tracking needs the video. Use File, Locate the video."))
         return
-    color_space = space or camera.contents.tracking.color_space
-    profile = profile and replace(profile, roi=region)  # or it would bring back a region that has been cleared
 
     def work(progress: Progress) -> Bytes | None:
+        def show_part(part: Contents) -> None:
+            def change(own: Contents) -> Contents:
+                return with_tracking_of(own, part) if _is_further(part, own) else own
+
+            if _is_further(part, contents_of(file.document.contents, camera)):
+                store(file, lambda main: with_camera(main, camera, change), partial(_stays_put, progress, part))
+                session.jobs.meanwhile(session.catch_up)
+
         document, pictures = file.document, list[Bytes]()
         with_settings = replace(document.contents, settings=document.settings)  # with the operator's capture rate
         tracked = tracked_contents(
@@ -67,6 +119,7 @@ def track(
             by_operator=bool(clicks or region or profile or color_space != "hsv"),
             progress=progress,
             show=pictures.append,
+            so_far=show_part,
         )
         store(file, lambda main: with_camera(main, camera, lambda own: with_tracking_of(own, tracked)), progress)
         return next(iter(pictures), None)
@@ -88,6 +141,13 @@ def track(
 
     session.jobs.cancel(TRACKING, _TITLES[camera.is_second])
     session.jobs.start(_TITLES[camera.is_second], work, done, lane=TRACKING, failed=failed)
+
+
+def _stays_put(progress: Progress, part: Contents, *_: object) -> None:
+    """Labelling a part can be cancelled, but is no stage of its own on the progress bar."""
+    how = part.tracking
+    left = how.unfinished.frame_count if how.unfinished else 0
+    progress(STAGE, max(0.0, 1 - left / (how.stop_frame - how.start_frame)))
 
 
 def _ask_for_clicks(session: Session, camera: Camera, failure: tracking.DiscoveryFailed) -> None:

@@ -11,6 +11,7 @@ _EVENT_TITLES = {"toe_off": "Toe-off", "opposite_toe_off": "Opposite toe-off", "
 BLANK_TITLES = {
     "not_walking": "Not walking",
     "tracking_gap": "Markers lost",
+    "untracked": "Not tracked yet",
     "excluded": "Excluded",
     "unmarked": "Phase not marked",
     "unbounded": "Walking, phase unknown",

@@ -134,6 +134,8 @@ class Opener:
         session.change_display(log_beside=None if extras.logs else opened.log_beside)
         if opened.wants_tracking and not extras.points:
             tracking_jobs.track(session)
+        elif not extras.points:
+            tracking_jobs.go_on(session)
         self.add(replace(extras, videos=[] if len(session.cameras) > 1 else extras.videos))
 
     def _ask_or_refuse(self, wanted: Wanted, error: Exception) -> None:

@@ -18,7 +18,7 @@ from markertrack.base.messages import Notice
 from markertrack.gait.model import Blank
 from markertrack.results.warnings import warnings_of
 from markertrack.trial import actions as trial_actions
-from markertrack.trial import is_signed_off
+from markertrack.trial import is_all_tracked, is_signed_off
 
 _REST = "Shift every unreviewed event of this kind as far as you have moved the others"
 _SIGN_OFF = "Accept all the labels as they stand (Ctrl+Enter)"
@@ -75,10 +75,12 @@ class ReviewPanel(Panel):
         self.warnings.hide()
         self.warnings.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._warned_of = session.document.main.contents
+        self._was_tracking = False
         self._later = QTimer(self, interval=_WARNINGS_AFTER_MS, singleShot=True)
         self._later.timeout.connect(self._find_warnings)
         self._later.start(0)
         session.changed.connect(self._expect_warnings)
+        session.jobs.changed.connect(self._notice_tracking)
         session.jobs.progressed.connect(self._show_progress)
         for signal in (session.selected, session.jobs.changed, session.tool_changed, session.video_changed):
             signal.connect(self.refresh_if_shown)
@@ -101,14 +103,20 @@ class ReviewPanel(Panel):
         summary = (
             f"{counted(len(strides), 'stride')}{' of both legs' * (len(session.legs) > 1)}, {reviewed:,} reviewed."
         )
-        if tracking:
+        in_part = document.contents.tracking.unfinished is not None and bool(strides)
+        if tracking and not in_part:
             headline, summary = "Tracking the markers…", "You can play and scrub the video meanwhile."
+        elif tracking:
+            headline = f"{counted(waiting, 'thing')} to check so far" if waiting else "Nothing to check so far"
+            summary += " Tracking goes on, and what is labelled can be edited."
         elif isinstance(session.tool, Guide):
             headline = "Show where the markers are"
             summary = "One click on each, in the picture. Hip, knee and ankle are enough."
         elif waiting:
             headline = f"{counted(waiting, 'thing')} to check"
             summary = f"{flagged - waiting} of {flagged} done, the most doubtful first. {summary}"
+        elif not is_all_tracked(document):
+            headline = "Tracking is not finished"
         elif strides and is_signed_off(document):
             headline = "✓ Signed off"
         elif by_hand or not strides:
@@ -120,9 +128,10 @@ class ReviewPanel(Panel):
         self.summary.setText(summary)
         self._show_progress()
         idle = not tracking and session.tool is None
-        finished = idle and bool(strides) and not waiting
-        self.next.setVisible(bool(waiting) and session.selection is not None and not tracking)
-        self.start.setVisible(idle and bool(waiting) and session.selection is None)
+        finished = idle and bool(strides) and not waiting and is_all_tracked(document)
+        can_check = bool(waiting) and (in_part or not tracking)
+        self.next.setVisible(can_check and session.selection is not None)
+        self.start.setVisible(can_check and session.tool is None and session.selection is None)
         self.sign_off.setVisible(finished and not is_done)
         self.next_trial.setVisible(idle and not waiting and self._has_next_trial)
         self.export.setVisible(finished and is_done)
@@ -168,10 +177,17 @@ class ReviewPanel(Panel):
         is_at_work = self.session.document.main.contents is self._warned_of and self.session.queue.waiting
         self._later.start(_WARNINGS_AFTER_MS if is_at_work else _WARNINGS_AFTER_MS // 5)
 
+    def _notice_tracking(self) -> None:
+        if self._was_tracking != (self.session.jobs.in_lane(tracking_jobs.TRACKING) is not None):
+            self._was_tracking ^= True
+            self._expect_warnings()
+
     def _find_warnings(self) -> None:
         session, document = self.session, self.session.document.main
         self._warned_of = document.contents
-        if not document.tracks.markers and not document.events:
+        # What a part lacks, the whole may have.
+        is_early = self._was_tracking and any(leg.contents.tracking.unfinished for leg in document.known_legs)
+        if is_early or (not document.tracks.markers and not document.events):
             self._show_warnings(list(document.contents.warnings))
         elif not session.jobs.in_lane(ANALYSIS):
             session.jobs.start("", lambda _: warnings_of(document), self._show_warnings, lane="warnings")

@@ -95,6 +95,9 @@ def _of_trial(session: Session, helpers: Helpers) -> Iterator[Prompt]:
         yield optional(f"{log.name} lies beside the video", detail, "Add the log", partial(helpers.add_log, log), "No")
     if session.jobs.in_lane(tracking_jobs.TRACKING):
         return
+    if any(map(tracking_jobs.is_stopped, session.cameras)):
+        detail = "The part that is done is labelled, and your edits stay."
+        yield optional("Tracking is not finished", detail, "Go on tracking", partial(tracking_jobs.go_on, session))
     if side_is_unknown(main):
         legs = {f"{side.capitalize()} leg": setting("Choose the leg", side=side) for side in ("left", "right")}
         yield Prompt("Which leg are you labelling?", "With no markers, nothing tells. The exports name it.", legs)

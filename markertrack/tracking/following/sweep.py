@@ -27,6 +27,8 @@ _SAME_PX = 2.0
 _GIVE_UP_S = 0.4  # going back, a marker unseen for this long is left
 _NOWHERE = complex(np.nan, np.nan)
 
+Earlier = Callable[[int], Iterator[Frame]]  # the frames before one, for going back from a pin further than are kept
+
 
 class Sightings:
     """What was seen of each marker in each frame."""
@@ -57,50 +59,37 @@ class Sightings:
         self.contenders[frame] = noted + [new for new in more if all(abs(new.at - old.at) > _SAME_PX for old in noted)]
 
 
-def sweep(
-    frames: Iterable[Frame],
-    time_s: Floats,
-    scene: Scene,
-    sightings: Sightings,
-    pins: Mapping[int, Pins],
-    on_frame: Callable[[], None],
-    earlier: Callable[[int], Iterator[Frame]] = lambda _: iter(()),
-    way: int = 1,
-) -> None:
-    """With a `way` of -1 the frames come last first, and take up from what is known of the two after them.
+class Sweep:
+    """Takes frames one by one. With a `way` of -1 they come last first, and take up from the two after them."""
 
-    `earlier` gives the frames that came before one, for going back from a pin further than frames are kept.
-    """
+    def __init__(
+        self, time_s: Floats, scene: Scene, sightings: Sightings, pins: Mapping[int, Pins], way: int = 1
+    ) -> None:
+        self._time_s, self._scene, self._sightings, self._pins, self._way = time_s, scene, sightings, pins, way
+        self._follower = Follower(scene)
+        self._hip = scene.body.markers.index("hip")
+        self._kept: deque[Frame] = deque()
+        self._search_at_s, self._wait_s, self._learned_s = -np.inf, _SEARCH_EVERY_S[0], -np.inf
+        self._surveys_s: list[float] = []
+        self._to_go_back: dict[int, set[int]] = {}  # two frames after each, when their speed is known
+        self._pose: Pose = []
 
-    def go_back(number: int, markers: set[int]) -> None:
-        recent = [frame for frame in reversed(kept) if way * frame.index < way * number]
-        trusted = markers.intersection(pins.get(number, ()))
-        further = earlier(kept[0].index) if trusted else ()
-        _go_back(chain(recent, further), number, way, time_s, scene, sightings, markers, trusted, pins)
-
-    follower = Follower(scene)
-    hip = scene.body.markers.index("hip")
-    kept: deque[Frame] = deque()
-    most_kept = 0
-    search_at_s, wait_s, learned_s = -np.inf, _SEARCH_EVERY_S[0], -np.inf
-    surveys_s: list[float] = []
-    went_back: dict[int, set[int]] = {}  # two frames after each, when their speed is known
-    pose: Pose = []
-    for frame in frames:
+    def see(self, frame: Frame, earlier: Earlier) -> None:
+        follower, sightings, time_s, way = self._follower, self._sightings, self._time_s, self._way
         number = frame.index
-        now_s, interval_s = way * time_s.item(number), _interval_s(time_s, number, way)
-        if way < 0 and not kept:
-            _prime(follower, sightings, time_s, number + 1, way)
-        most_kept = most_kept or max(4, min(KEPT_BYTES // frame.nbytes, int(_KEPT_S / np.median(np.diff(time_s)))))
-        kept.append(frame)
-        if len(kept) > most_kept:
-            kept.popleft()
+        now_s = way * time_s.item(number)
+        if not self._kept:
+            most_kept = min(KEPT_BYTES // frame.nbytes, int(_KEPT_S / np.median(np.diff(time_s))))
+            self._kept = deque(maxlen=max(4, most_kept))
+            if way < 0:
+                _prime(follower, sightings, time_s, number + 1, way)
+        self._kept.append(frame)
 
-        search = now_s >= search_at_s and follower.longest_hidden_s() > (
+        search = now_s >= self._search_at_s and follower.longest_hidden_s() > (
             _SEARCH_AFTER_S if follower.hidden_count() < 2 else _SEARCH_EVERY_S[0]
         )
-        given = pins.get(number, {})
-        spots = follower.step(frame, interval_s, given, search=search)
+        given = self._pins.get(number, {})
+        spots = follower.step(frame, _interval_s(time_s, number, way), given, search=search)
         sightings.record(number, spots)
         for marker in follower.passed_over:
             sightings.passed_over[number, marker] = True
@@ -108,30 +97,58 @@ def sweep(
             sightings.contenders.pop(number, None)
         else:
             sightings.contenders[number] = follower.hip_watch.contenders
-        before, pose = pose, [spot.at if spot else None for spot in spots]
+        before, self._pose = self._pose, [spot.at if spot else None for spot in spots]
         if search:
-            wait_s = min(1.08 * wait_s, _SEARCH_EVERY_S[1])
-            search_at_s = now_s + wait_s
+            self._wait_s = min(1.08 * self._wait_s, _SEARCH_EVERY_S[1])
+            self._search_at_s = now_s + self._wait_s
         if follower.picked_up or all(spots):
-            wait_s = _SEARCH_EVERY_S[0]
+            self._wait_s = _SEARCH_EVERY_S[0]
         if new := follower.picked_up | {marker for marker in given if before and before[marker] is None}:
             sightings.picked_up[number, list(follower.picked_up.difference(given))] = True
-            went_back[number] = new
-        if (due := number - 2 * way) in went_back:
-            go_back(due, went_back.pop(due))
+            self._to_go_back[number] = new
+        if (due := number - 2 * way) in self._to_go_back:
+            self._go_back(due, earlier)
+        self._learn(frame, spots, now_s, pinned=bool(given))
 
-        if given or now_s - learned_s > _LEARNING_INTERVAL_S:
-            lesson = [None if m == hip and follower.hip_watch.is_contested else at for m, at in enumerate(pose)]
-            scene.body.learn(lesson, min(now_s - learned_s, 2 * _LEARNING_INTERVAL_S))
-            learned_s = now_s
+    def finish(self, earlier: Earlier) -> None:
+        for number in list(self._to_go_back):
+            self._go_back(number, earlier)
+
+    def _learn(self, frame: Frame, spots: list[Spot | None], now_s: float, *, pinned: bool) -> None:
+        if pinned or now_s - self._learned_s > _LEARNING_INTERVAL_S:
+            contested = self._follower.hip_watch.is_contested
+            lesson = [None if contested and marker == self._hip else at for marker, at in enumerate(self._pose)]
+            self._scene.body.learn(lesson, min(now_s - self._learned_s, 2 * _LEARNING_INTERVAL_S))
+            self._learned_s = now_s
         if any(spots):
-            surveys_s = surveys_s or [now_s + delay_s for delay_s in _SURVEYS_S]
-            if now_s >= surveys_s[0]:
-                follower.survey(frame, spots, now_s)
-                surveys_s = surveys_s[1:] or [now_s + _RESURVEY_S + delay_s for delay_s in _SURVEYS_S[:2]]
+            self._surveys_s = self._surveys_s or [now_s + delay_s for delay_s in _SURVEYS_S]
+            if now_s >= self._surveys_s[0]:
+                self._follower.survey(frame, spots, now_s)
+                self._surveys_s = self._surveys_s[1:] or [now_s + _RESURVEY_S + delay_s for delay_s in _SURVEYS_S[:2]]
+
+    def _go_back(self, number: int, earlier: Earlier) -> None:
+        markers, way = self._to_go_back.pop(number), self._way
+        recent = [frame for frame in reversed(self._kept) if way * frame.index < way * number]
+        trusted = markers.intersection(self._pins.get(number, ()))
+        frames = chain(recent, earlier(self._kept[0].index) if trusted else ())
+        _go_back(frames, number, way, self._time_s, self._scene, self._sightings, markers, trusted, self._pins)
+
+
+def sweep(
+    frames: Iterable[Frame],
+    time_s: Floats,
+    scene: Scene,
+    sightings: Sightings,
+    pins: Mapping[int, Pins],
+    on_frame: Callable[[], None],
+    earlier: Earlier = lambda _: iter(()),
+    way: int = 1,
+) -> None:
+    whole = Sweep(time_s, scene, sightings, pins, way)
+    for frame in frames:
+        whole.see(frame, earlier)
         on_frame()
-    for number, markers in went_back.items():
-        go_back(number, markers)
+    whole.finish(earlier)
 
 
 def batch_size(video: VideoInfo) -> int:

@@ -1,5 +1,6 @@
 """Second thoughts with the whole recording in hand: points that were probably not the marker are taken back."""
 
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
@@ -26,6 +27,8 @@ _SLIVER, _SWOLLEN = 0.4, 1.35  # of the usual mass
 def checked_points(sightings: Sightings, time_s: Floats, scene: Scene) -> Points:
     markers, decoys = scene.body.markers, scene.decoys
     hip = markers.index("hip")
+    sightings = copy(sightings)  # tracking may go on from them
+    sightings.at, sightings.mass, sightings.whole = sightings.at.copy(), sightings.mass.copy(), sightings.whole.copy()
     for frame, own in settled_hip(sightings.at, sightings.contenders, time_s, markers, scene.body.leg_px).items():
         sightings.at[frame, hip], sightings.mass[frame, hip] = (own.at, own.mass) if own else (np.nan, 0)
         sightings.whole[frame, hip] = own is not None and own.whole

@@ -1,0 +1,3 @@
+"""Track: the markers of a video, from clicks, a profile or a search; whole, or part by part for the window."""
+
+from markertrack.run.tracks.tracking import tracked_contents, with_tracking_of
