@@ -31,7 +31,7 @@ UNLABELLED: tuple[BlankReason, ...] = (
     "untracked",
     "tracking_gap",
     "not_walking",
-)  # where they overlap, the first holds
+)  # in an overlap the first holds
 Passes = Literal["main", "left", "right", "all"]
 
 

@@ -1,4 +1,4 @@
-"""The passes through a video, from its first click to checked tracks. They can be looked at, and left, part of the way."""
+"""The passes through a video, from its first click to checked tracks. They can be left and taken up again."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

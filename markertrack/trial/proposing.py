@@ -43,13 +43,11 @@ def propose_within(
         rows = (time_s >= neutral_s[0]) & (time_s <= neutral_s[1]) if neutral_s else np.zeros(len(time_s), bool)
         rows[frames] = True
         part = Tracks(time_s[rows], tracks.markers, tracks.xy_px[rows], tracks.status[rows])
-        held = contents.tracking.held_facing
+        held, all_steps = contents.tracking.held_facing, settings.all_steps
         proposal = gait.propose(
-            part, neutral_s=neutral_s, passes=passes, all_steps=settings.all_steps, main_facing=held
+            part, neutral_s=neutral_s, passes=passes, all_steps=all_steps, main_facing=held
         )
-        if not (
-            contents.points and contents.points.metres_per_px
-        ):  # a laboratory's points passed through no lens of ours
+        if not (contents.points and contents.points.metres_per_px):  # a laboratory's passed through no lens of ours
             proposal = replace(proposal, warnings=(*camera.geometry_warnings(part), *proposal.warnings))
         if contents.speed_changes:
             proposal = _with_speed_changes(proposal, contents, settings.capture_fps, time_s)

@@ -44,7 +44,7 @@ def tracked_contents(
     first, end = min(start, neutral_start), None if to_the_end else max(stop, neutral_stop)
     scale = time_scale(contents.source.nominal_fps, contents.settings.capture_fps)
     places = tuple((click.marker, float(click.x_px), float(click.y_px), int(click.frame)) for click in clicks)
-    given_json = profile and tracking.profile_to_json(profile)
+    given_json = tracking.profile_to_json(profile) if profile else None
 
     def contents_with(tracked: tracking.Tracked, motion: Floats | None, of_camera: tuple[Notice, ...]) -> Contents:
         frame_count = len(tracked.tracks.time_s)  # decoding may have found damage that the packets did not show
