@@ -44,9 +44,7 @@ def propose_within(
         rows[frames] = True
         part = Tracks(time_s[rows], tracks.markers, tracks.xy_px[rows], tracks.status[rows])
         held, all_steps = contents.tracking.held_facing, settings.all_steps
-        proposal = gait.propose(
-            part, neutral_s=neutral_s, passes=passes, all_steps=all_steps, main_facing=held
-        )
+        proposal = gait.propose(part, neutral_s=neutral_s, passes=passes, all_steps=all_steps, main_facing=held)
         if not (contents.points and contents.points.metres_per_px):  # a laboratory's passed through no lens of ours
             proposal = replace(proposal, warnings=(*camera.geometry_warnings(part), *proposal.warnings))
         if contents.speed_changes:
