@@ -128,6 +128,7 @@ class User:
         QApplication.sendEvent(widget, event)
 
     def choose(self, choice, title):
+        self._front()  # a window that becomes active later would close the list
         self.click(choice)
         self.press(
             "Home", *["Down"] * [choice.itemText(n).startswith(title) for n in range(choice.count())].index(True)
