@@ -6,15 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from markertrack.export import FORMATS
-from markertrack.options import request_from
-from markertrack.siblings import sync
 from typer.main import get_command
 
 import markertrack
 from app.cli.main import cli
 from markertrack.detectors.catalogue import DETECTORS
+from markertrack.export import FORMATS
 from markertrack.gait import BUILT_IN_SCHEMES, EVENT_KINDS, load_scheme
+from markertrack.options import request_from
+from markertrack.siblings import sync
 
 PINNED = Path(__file__).with_name("surface.json")
 

@@ -41,6 +41,7 @@ def to_bytes(state: object) -> bytes:
         return [seen[id(value)][0]]
 
     reference(state)
+    seen.clear()  # `reference` refers to itself, so these frames would stay until the next garbage collection
     return msgspec.msgpack.encode(rows)
 
 
