@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import msgspec
@@ -22,10 +22,12 @@ def connected(address: str) -> Iterator[Any]:
     require("distributed", "⟦scheduler⟧")
     import distributed
 
-    connect: Callable[..., Any] = distributed.Client
+    client: Any = object.__new__(distributed.Client)  # in two steps, so that one that fails to connect can be closed
     try:
-        client = connect(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
+        client.__init__(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
+        with suppress(AttributeError):
+            client.close()  # or a later garbage collection may wait a minute for it
         raise InputError(
             f"No Dask scheduler answers at {address}: {error}. Check that it runs, and give it as tcp://HOST:PORT."
         ) from error

@@ -148,7 +148,7 @@ def test_out_and_back_labels_each_pass_for_the_nearer_leg(tmp_path):
 
 
 def test_every_export_carries_both_legs(both, out):
-    import ezc3d
+    ezc3d = pytest.importorskip("ezc3d")
 
     eaf, c3d, (mot, trc) = (markertrack.export_trials(both, out, name) for name in ("eaf", "c3d", "opensim"))
     assert {"knee_angle_r", "knee_angle_l"} <= set(mot.read_text().split())
