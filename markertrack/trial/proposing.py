@@ -78,7 +78,7 @@ def _without_the_untracked(proposal: Proposal, unfinished: Unfinished, time_s: F
     blanks = [Blank(*piece, blank.reason) for blank in proposal.blanks for piece in outside(*blank[:2], spans_s)]
     blanks += [Blank(start_s, end_s, "untracked") for start_s, end_s in spans_s.tolist()]
     left = f"{unfinished.frame_count:,} of its {len(time_s):,} frames are not tracked, and have no labels"
-    note = Notice("tracking_unfinished", f"Tracking is not finished: {left}. Open the trial in the window to go on.")
+    note = Notice("tracking_unfinished", f"Tracking is not finished: {left}. The window can go on from there.")
     return replace(proposal, events=events, blanks=tuple(blanks), warnings=(note, *proposal.warnings))
 
 
