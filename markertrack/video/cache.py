@@ -6,7 +6,9 @@ written, is as good as absent: nothing here raises for that.
 
 import hashlib
 import os
+import shutil
 import uuid
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +19,8 @@ from markertrack.video.container import file_fingerprint, file_identity
 
 VARIABLE = "MARKERTRACK_CACHE"  # `off`, or a folder to use in place of the user's
 LIMIT_BYTES = 2 << 30
+LEFT_FREE_BYTES = 256 << 20  # of a disk: the operator's edits need it more
+_BLOCK_BYTES = 1 << 20
 _OFF = ("off", "0", "no", "false")
 _SUFFIX = ".kept"
 _CHECK_BYTES = hashlib.sha256().digest_size
@@ -43,13 +47,38 @@ def folder() -> Path:
     return platformdirs.user_cache_path("markertrack", appauthor=False) / "videos"
 
 
-def key_of(*files: Path) -> str:
-    """For these files' content, under any name, as this version of the program and its decoder read it.
+def key_of(file: Path) -> str:
+    """For this file under any name, as this version of the program and its decoder read it.
 
-    The time of change is part of it, since a fingerprint reads only samples of a large file.
+    It is quick, since it reads only samples and the time of change. That will do for what is checked as it is used.
     """
-    contents = (f"{file_fingerprint(file)}@{file_identity(file)[2]}" for file in files)
-    return " ".join((__version__, av.__version__, *contents))
+    return f"{__version__} {av.__version__} {file_fingerprint(file)}@{file_identity(file)[2]}"
+
+
+def stamp_of(file: Path) -> str:
+    """It changes when the file is written or replaced, even if its date is then put back."""
+    status = file.stat()
+    return f"{status.st_size} {status.st_ino} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def whole_key_of(file: Path, between_blocks: Callable[[], None]) -> str:
+    """For every byte of the file, under any name and date. It is read through only if its stamp is new."""
+    stamp = stamp_of(file)
+    known_by = f"{key_of(file)} {stamp}"
+    if (digest := load(known_by, "digest")) is None:
+        hashed = hashlib.sha256()
+        with file.open("rb") as stream:
+            while block := stream.read(_BLOCK_BYTES):
+                between_blocks()
+                hashed.update(block)
+        digest = hashed.digest()
+        if stamp_of(file) == stamp:
+            store(known_by, {"digest": digest})
+    return f"{__version__} {av.__version__} {digest.hex()}"
+
+
+def has_room(place: Path | str, size_bytes: int) -> bool:
+    return shutil.disk_usage(place).free - size_bytes >= LEFT_FREE_BYTES
 
 
 def load(key: str, name: str) -> bytes | None:
@@ -71,24 +100,24 @@ def load(key: str, name: str) -> bytes | None:
     return data
 
 
-def store(key: str, name: str, data: bytes) -> None:
-    if not is_enabled() or len(data) + _CHECK_BYTES > LIMIT_BYTES:
-        return
-    path = _path(key, name)
-    unfinished = path.with_stem(f"writing-{uuid.uuid4().hex}")
+def store(key: str, entries: Mapping[str, bytes]) -> bool:
+    """Whether all were stored. Making room looks at every entry, so give many at once."""
+    needed_bytes = sum(len(data) + _CHECK_BYTES for data in entries.values())
+    if not is_enabled() or needed_bytes > LIMIT_BYTES:
+        return False
+    place = folder()
     try:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not _is_ours(path.parent):
-            return
-        path.parent.chmod(0o700)
-        _shrink_to(LIMIT_BYTES - len(data) - _CHECK_BYTES)
-        with open(unfinished, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(_check(path, data))
-            file.write(data)
-        unfinished.replace(path)
+        place.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not _made_private(place):
+            return False
+        _shrink_to(LIMIT_BYTES - needed_bytes)
+        if not has_room(place, needed_bytes):
+            return False
+        for name, data in entries.items():
+            _write(_path(key, name), data)
     except OSError:
-        with suppress(OSError):
-            unfinished.unlink()
+        return False
+    return True
 
 
 def size_bytes() -> int:
@@ -104,6 +133,17 @@ def _path(key: str, name: str) -> Path:
     return folder() / (hashlib.sha256(f"{key}\n{name}".encode()).hexdigest() + _SUFFIX)
 
 
+def _write(path: Path, data: bytes) -> None:
+    unfinished = path.with_stem(f"writing-{uuid.uuid4().hex}")
+    try:
+        with open(unfinished, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(_check(path, data))
+            file.write(data)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
 def _check(path: Path, data: bytes) -> bytes:
     digest = hashlib.sha256(path.name.encode())
     digest.update(data)
@@ -113,6 +153,14 @@ def _check(path: Path, data: bytes) -> bytes:
 def _is_ours(place: Path) -> bool:
     """On Windows, the user's own folders are private already."""
     return not hasattr(os, "getuid") or place.stat().st_uid == os.getuid()
+
+
+def _made_private(place: Path) -> bool:
+    """A memory stick or a shared drive may accept the change of mode and ignore it."""
+    if not _is_ours(place):
+        return False
+    place.chmod(0o700)
+    return not hasattr(os, "getuid") or not place.stat().st_mode & 0o077
 
 
 def _entries() -> list[tuple[int, int, Path]]:

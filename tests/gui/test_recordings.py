@@ -9,6 +9,7 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from app.gui.dialogs.labels import LabelsDialog
+from app.gui.frames.proxy import MAX_BYTES
 from app.gui.jobs import tracking_jobs
 from app.gui.models import editing
 from app.gui.models.tools import GUIDE_ORDER
@@ -303,11 +304,10 @@ def test_small_pictures_are_kept_between_openings_until_cleared(new_user, plain_
     user = open_with_points(new_user, plain_video, short_walk)
     trial, proxy = user.session.file.path, user.session.pictures.proxy
     wait(proxy._kept.has.all)
-    wait(lambda: not proxy._unkept)
     built = proxy.rgb(100)
     proxy = user.drop(trial).session.pictures.proxy
     wait(lambda: proxy.has(100))
-    assert np.array_equal(proxy.rgb(100), built) and not proxy._sizes.any()
+    assert np.array_equal(proxy.rgb(100), built) and proxy._bytes_left == MAX_BYTES
     user.menu("File", "Keep pictures")
     user.menu("File", "Clear the kept")
     user.read_message()

@@ -52,6 +52,26 @@ def test_a_jump_shows_the_proxy_of_the_right_frame_while_decoding_lags(user, mon
     assert (np.abs(pixels(user.video) - quick).max(axis=2) > 100).mean() < 0.001
 
 
+@pytest.mark.parametrize("near", [None, 420])
+def test_the_picture_of_another_frame_is_veiled_bare_and_takes_no_click(user, monkeypatch, near):
+    """While decoding lags: the picture that was on show, or a nearer one that the proxy has."""
+    pictures, bright, drawn = user.session.pictures, pixels(user.video).mean(), []
+    wait(lambda: pictures.proxy.has(420))
+    with monkeypatch.context() as lagging:
+        lagging.setattr(pictures._cache, "get", lambda number: None)
+        lagging.setattr(pictures.proxy, "has", lambda number: number == near)
+        user.session.go_to(450)
+        wait(lambda: user.video.painted_stand_in and user.video.painted_stand_in.frame == (near or 0))
+        lagging.setattr(overlay, "draw_skeleton", lambda *arguments: drawn.append(arguments))
+        assert pixels(user.video).mean() < 0.75 * bright
+        knee = user.on_video(user.session.tracks.xy_of("knee")[near or 0])
+        user.drag(user.video, knee, knee + QPointF(25, 0))
+        assert (drawn, user.video.painted_frame, user.on_disk.steps) == ([], None, ())
+    user.press("Right")
+    user.settle()
+    assert (user.video.stand_in, user.video.painted_frame) == (None, 451)
+
+
 class Clock:
     now_s = 0.0
 

@@ -1,19 +1,24 @@
-"""Decoded frames on both sides of the playhead."""
+"""Decoded frames on both sides of the playhead: the nearest whole, and more as copies at the screen's size."""
 
-import time
 from bisect import bisect_right
 from collections.abc import Callable
 from pathlib import Path
-from threading import Condition, Thread
+from threading import Condition, Lock, Thread
 from typing import NamedTuple
 
+from app.gui.frames import jpeg
+from app.gui.frames.wish import FURTHEST_BACK_FRAMES, Needs, Wish
+from markertrack.base.arrays import Bytes
 from markertrack.base.progress import Progress
 from markertrack.errors import Cancelled, InputError, text_of
 from markertrack.video import Frame, VideoReader
 from markertrack.video.reader import first_frame
 
-_MOST_BYTES = 400_000_000
-_FEWEST_FRAMES, _MOST_FRAMES = 24, 240
+_MOST_BYTES = 72_000_000
+_FEWEST_FRAMES, _MOST_FRAMES = 20, 240
+_RUN_FRAMES = 64  # going back means decoding forward from a key frame, so a long run of what that passes is kept
+_COPY_REACH_FRAMES = FURTHEST_BACK_FRAMES + _RUN_FRAMES
+_COPY_QUALITY = 92
 
 
 class Recording(NamedTuple):
@@ -25,33 +30,23 @@ class Recording(NamedTuple):
         return VideoReader(self.path, continued_by=self.continued_by, frame_count=self.frame_count, progress=progress)
 
 
-class Wish(NamedTuple):
-    playhead: int = 0
-    direction: int = 1
-    playing: bool = False
-    shown: tuple[int, ...] = ()  # on screen beside the playhead's frame
-    likely: tuple[int, ...] = ()  # where the next jump will probably land
-    calm_until_s: float = 0.0  # till then the window is painting, and only the playhead's frame is worked on
-    stepping_until_s: float = 0.0  # till then no frame off the way is begun, since each step would abandon it
-
-    @property
-    def calm_left_s(self) -> float | None:
-        left_s = self.calm_until_s - time.monotonic()
-        return left_s if left_s > 0 else None
-
-
 class FrameCache:
     """One thread decodes a frame at a time, so that a new wish takes over at once. Callbacks run on that thread."""
 
     def __init__(self, recording: Recording, on_frame: Callable[[], None], on_error: Callable[[str], None]) -> None:
-        self._recording, self._frame_count = recording, recording.frame_count
+        self._recording = recording
         self._on_frame, self._on_error = on_frame, on_error
         self._frames: dict[int, Frame] = {}
+        self._copies: dict[int, tuple[int, bytes]] = {}  # each with its width
         self._capacity = _FEWEST_FRAMES
         self._wish = Wish()
         self._closed = False
         self._changed = Condition()
+        self._reader: VideoReader | None = None
+        self._reading = Lock()
+        self._last = -2  # the frame that was decoded last
         self.busy = True
+        self.frame_count = recording.frame_count  # decoding may show the video to be shorter
         self.keyframes: tuple[int, ...] = (0,)
         self._thread = Thread(target=self._run, name="frame cache", daemon=True)
         self._thread.start()
@@ -64,6 +59,30 @@ class FrameCache:
     def get(self, number: int) -> Frame | None:
         return self._frames.get(number)
 
+    def has_copy(self, number: int, width: int) -> bool:
+        return self._copies.get(number, (None,))[0] == width
+
+    def copy(self, number: int, width: int) -> Bytes | None:
+        own_width, data = self._copies.get(number, (None, None))
+        return jpeg.unpacked(data) if own_width == width else None
+
+    def decode_towards(self, number: int, *, from_key: bool = True) -> Frame | None:
+        """The next frame on the way to that one. Any thread may ask, since a second decoder would hold 50 MB more."""
+        with self._reading:
+            if (reader := self._reader) is None:
+                raise Cancelled
+            key = self.keyframes[bisect_right(self.keyframes, number) - 1]
+            if key - 1 <= self._last < number:
+                self._last += 1
+            else:
+                self._last = key if from_key else max(key, number - _RUN_FRAMES)
+            try:
+                return reader.frame(self._last)
+            except IndexError:
+                return None
+            finally:
+                self._take_index(reader)
+
     def close(self) -> None:
         with self._changed:
             self._closed = True
@@ -73,72 +92,64 @@ class FrameCache:
 
     def _run(self) -> None:
         try:
-            if first := first_frame(self._recording.path):
+            if self._wish.playhead == 0 and (first := first_frame(self._recording.path)):
                 self._frames[0] = first
                 self._on_frame()
-            with self._recording.reader(self._check_open) as reader:
-                self._serve(reader)
+            self._reader = self._recording.reader(self._check_open)
+            self._take_index(self._reader)
+            while need := self._wait_for_need():
+                self._serve(*need)
         except Cancelled:
             pass
         except (InputError, OSError) as error:
             self._on_error(text_of(error))
         finally:
-            self.busy = False
+            with self._reading:
+                if self._reader:
+                    self._reader.close()
+                self._reader, self.busy = None, False
+
+    def _take_index(self, reader: VideoReader) -> None:
+        self.keyframes, self.frame_count = reader.keyframes, min(self._recording.frame_count, reader.info.frame_count)
 
     def _check_open(self, stage: str, share_done: float) -> None:
         if self._closed:
             raise Cancelled
 
-    def _serve(self, reader: VideoReader) -> None:
-        last, self.keyframes = -2, reader.keyframes
-        while need := self._wait_for_need(reader):
-            number, needed = need
-            key = reader.keyframes[bisect_right(reader.keyframes, number) - 1]
-            # Going back means decoding forward from a key frame, so keep a long run of what that passes.
-            last = last + 1 if key - 1 <= last < number else max(key, number - self._capacity // 2)
-            try:
-                frame = self._frames[last] = reader.frame(last)
-            except IndexError:
-                continue  # decoding showed the video to be shorter, which the next wish allows for
-            self._capacity = min(max(_MOST_BYTES // frame.nbytes, _FEWEST_FRAMES), _MOST_FRAMES)
-            self._forget(set(needed))
-            self._on_frame()
-
-    def _wait_for_need(self, reader: VideoReader) -> tuple[int, list[int]] | None:
+    def _wait_for_need(self) -> tuple[int, Needs, Wish] | None:
         """The frame to decode next, and all that must be held."""
         with self._changed:
             while not self._closed:
-                count = min(self._frame_count, reader.info.frame_count)
-                needed = [number for number in self._needed(self._wish) if 0 <= number < count]
-                lacking = [number for number in needed if number not in self._frames]
-                self.busy, wish = bool(lacking), self._wish
-                wait_s = wish.calm_left_s if wish.playhead in self._frames else None
-                if lacking and wait_s is None:
-                    if (stepping_s := wish.stepping_until_s - time.monotonic()) > 0:
-                        on_the_way = range(self._capacity // 5 + 1)
-                        lacking = [n for n in lacking if (n - wish.playhead) * wish.direction in on_the_way]
-                        wait_s = stepping_s
-                    if lacking:
-                        return lacking[0], needed
-                self._changed.wait(wait_s)
+                wish = self._wish
+                stepping_s, copied = wish.stepping_left_s, {n for n in self._copies if self.has_copy(n, wish.width)}
+                needs = wish.needs(self._capacity, copied)
+                wanted = (*needs.whole, *(number for number in needs.to_show if number not in copied))
+                lacking = next((n for n in wanted if 0 <= n < self.frame_count and n not in self._frames), None)
+                self.busy = lacking is not None or stepping_s is not None
+                calm_s = wish.calm_left_s if wish.playhead in self._frames or wish.playhead in copied else None
+                if lacking is not None and calm_s is None:
+                    return lacking, needs, wish
+                self._changed.wait(calm_s or stepping_s)
         return None
 
-    def _needed(self, wish: Wish) -> list[int]:
-        """The most urgent first."""
-        at, reach = wish.playhead, self._capacity // 5
-        ahead = [at + wish.direction * step for step in range(1, reach + 1)]
-        if wish.playing:
-            return [at, *ahead, *wish.shown]
-        behind = [at - wish.direction * step for step in range(1, reach + 1)]
-        return [at, *wish.shown, *ahead[:4], *behind[:4], *wish.likely, *ahead, *behind]
+    def _serve(self, number: int, needs: Needs, wish: Wish) -> None:
+        is_jump = number == wish.playhead and bool(needs.whole)  # a key frame can stand in, and comes soonest
+        if frame := self.decode_towards(number, from_key=is_jump):
+            self._frames[frame.index] = frame
+            self._capacity = min(max(_MOST_BYTES // frame.nbytes, _FEWEST_FRAMES), _MOST_FRAMES)
+            self._on_frame()
+            is_awaited = wish.playing or (number in needs.whole and number in (wish.playhead, *wish.shown))
+            self._make_room(needs, wish, copies=bool(wish.width) and not is_awaited)
 
-    def _forget(self, needed: set[int]) -> None:
-        wish = self._wish
-
-        def remoteness(number: int) -> int:
-            ahead = (number - wish.playhead) * wish.direction
-            return max(ahead, -4 * ahead)
-
-        spare = [number for number in self._frames if number not in needed]
-        for number in sorted(spare, key=remoteness, reverse=True)[: max(len(self._frames) - self._capacity, 0)]:
+    def _make_room(self, needs: Needs, wish: Wish, *, copies: bool) -> None:
+        """Copying takes time, so it is left out on the way to a frame that is waited for."""
+        held = needs.whole or [*needs.to_show[: self._capacity // 2], *wish.likely[:2]]
+        spare = sorted(self._frames.keys() - held, key=wish.remoteness, reverse=True)
+        for number in spare[: max(len(self._frames) - self._capacity, 0)]:
+            frame, back = self._frames[number], wish.playhead - number
+            is_useful = number in needs.to_show or (0 < back <= _COPY_REACH_FRAMES and wish.direction < 0)
+            if copies and is_useful and not self.has_copy(number, wish.width):
+                near = {n: copy for n, copy in self._copies.items() if abs(n - wish.playhead) <= _COPY_REACH_FRAMES}
+                data = jpeg.packed(frame.scaled(min(wish.width, frame.width)), _COPY_QUALITY)
+                self._copies = near | {number: (wish.width, data)}
             del self._frames[number]

@@ -10,8 +10,9 @@ from typing import NamedTuple, cast
 
 import cv2
 
-from app.gui.frames.cache import FrameCache, Recording, Wish
+from app.gui.frames.cache import FrameCache, Recording
 from app.gui.frames.proxy import Proxy
+from app.gui.frames.wish import Wish
 from markertrack.base.arrays import Bytes
 from markertrack.trial import Source, further_parts
 from markertrack.video import Frame
@@ -20,6 +21,8 @@ Box = tuple[int, int, int, int]  # x0, y0, x1, y1
 _IDLE_AFTER_S = 0.2
 _MOST_CALM_S = 0.05
 _STEPPING_S = 0.25
+_STAND_IN_FRAMES = 300  # how far from the playhead a stand-in may be: the usual longest gap between key frames
+_NO_JUMP_FRAMES = 10
 _LATE_FRAMES = 120  # how far behind the playhead a picture may be when playback outruns the decoder
 
 
@@ -33,7 +36,8 @@ class Picture(NamedTuple):
 
     frame: int
     bgra: Bytes
-    look: Look | None  # None: from the proxy
+    look: Look | None  # None: from the proxy, or a stand-in
+    is_copy: bool = False  # as large as the look asks, but it has been packed
 
 
 class Pictures:
@@ -52,6 +56,8 @@ class Pictures:
         self._stride = 1
         self._box: Box = (0, 0, 0, 0)
         self._pictures: dict[int, Picture] = {}
+        self._stand_in: tuple[int, Picture] | None = None  # after the playhead that it is for
+        self._on_show = -_STAND_IN_FRAMES
         self._crops: dict[tuple[int, Box], Bytes] = {}
         self._moved_at_s = time.monotonic()
         self._closed = False
@@ -59,7 +65,7 @@ class Pictures:
         self.spare_the_processor = False
         recording = Recording(path, further_parts(source, path) if source else [], frame_count)
         self._cache = FrameCache(recording, self._wake, on_error)
-        self.proxy = Proxy(recording, self._is_idle, self._wake)
+        self.proxy = Proxy(recording, self._cache, self._is_idle, self._wake)
         self._thread = Thread(target=self._run, name="pictures", daemon=True)
         self._thread.start()
 
@@ -102,7 +108,7 @@ class Pictures:
 
     def set_look(self, look: Look) -> None:
         self._look = look
-        self._wake()
+        self._set(self._wish._replace(width=0 if look.retouch else look.width))
 
     def want_crops(self, frames: tuple[int, ...], box: Box) -> None:
         self._box = box
@@ -112,7 +118,15 @@ class Pictures:
         """The playhead's picture if it is ready; during playback, failing that, the latest before it."""
         wish, pictures = self._wish, self._pictures
         ready = [n for n in pictures if n == wish.playhead or (wish.playing and n < wish.playhead)]
-        return pictures[max(ready)] if ready else None
+        if not ready:
+            return None
+        self._on_show = max(ready)
+        return pictures[self._on_show]
+
+    def stand_in(self) -> Picture | None:
+        """Of a frame near the playhead's, while that is being decoded after a jump. It must be shown as such."""
+        made = self._stand_in
+        return made[1] if made and made[0] == self._wish.playhead and not self._wish.playing else None
 
     def crop(self, frame: int) -> Bytes | None:
         return self._crops.get((frame, self._box))
@@ -121,8 +135,8 @@ class Pictures:
         self._closed = True
         self._wake()
         self._thread.join()
+        self._cache.close()  # first, since the proxy may be waiting for its decoder
         self.proxy.close()
-        self._cache.close()
 
     def _set(self, wish: Wish) -> None:
         self._wish = wish
@@ -156,6 +170,8 @@ class Pictures:
             return task
         if at not in self._pictures and self.proxy.has(at):
             return partial(self._from_proxy, at)
+        if at not in self._pictures and not wish.playing and (near := self._to_stand_in(at)) is not None:
+            return partial(self._make_stand_in, near, at)
         if calm:
             return None
         if at not in self._pictures and wish.playing:
@@ -171,13 +187,37 @@ class Pictures:
         steps = (0, 1, 2, 3) if wish.playing else (0, 1, -1, 2)
         return [*(wish.playhead + self._stride * step for step in steps), *(() if wish.playing else wish.likely)]
 
+    def _to_stand_in(self, at: int) -> int | None:
+        """The nearest frame that is at hand, unless the picture on show does as well."""
+        off_by = abs(at - self._on_show)
+        if off_by <= _NO_JUMP_FRAMES or self.stand_in():
+            return None
+        near = (at + side * step for step in range(1, min(off_by, _STAND_IN_FRAMES)) for side in (-1, 1))
+        return next((n for n in near if 0 <= n < self._frame_count and (self._cache.get(n) or self.proxy.has(n))), None)
+
+    def _make_stand_in(self, number: int, playhead: int) -> None:
+        frame = self._cache.get(number)
+        rgb = frame.scaled(min(self._look.width, frame.width)) if frame else self.proxy.rgb(number)
+        if rgb is not None:
+            self._stand_in = (playhead, Picture(number, _bgra(rgb), None))
+            self._on_ready()
+
     def _picture_task(self, number: int) -> Callable[[], None] | None:
-        made, frame = self._pictures.get(number), self._cache.get(number)
-        return partial(self._convert, frame, self._look) if frame and not (made and made.look == self._look) else None
+        made, frame, look = self._pictures.get(number), self._cache.get(number), self._look
+        is_made = made is not None and made.look == look
+        if frame and not (made and is_made and not made.is_copy):
+            return partial(self._convert, frame, look)
+        if not is_made and not look.retouch and self._cache.has_copy(number, look.width):
+            return partial(self._from_copy, number, look)
+        return None
 
     def _convert(self, frame: Frame, look: Look) -> None:
         rgb = look.retouch(frame.rgb()) if look.retouch else frame.scaled(min(look.width, frame.width))
         self._keep(Picture(frame.index, _bgra(rgb), look))
+
+    def _from_copy(self, number: int, look: Look) -> None:
+        if (rgb := self._cache.copy(number, look.width)) is not None:
+            self._keep(Picture(number, _bgra(rgb), look, is_copy=True))
 
     def _from_proxy(self, number: int) -> None:
         if (rgb := self.proxy.rgb(number)) is not None:

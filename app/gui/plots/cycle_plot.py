@@ -33,7 +33,6 @@ class CyclePlot(Canvas):
 
     def __init__(self, joint: str, against: str | None = None) -> None:
         super().__init__()
-        self.figure = Figure(self)
         self.folder = Path()  # where a picture is offered to be saved
         self.overlay = Overlay(joint, against)
         self._zoomed: Range | None = None
@@ -60,6 +59,11 @@ class CyclePlot(Canvas):
         if (tuple(marks), cycle_pct) != (self._marks, self._cycle_pct):
             self._marks, self._cycle_pct = tuple(marks), cycle_pct
             self.update()
+
+    @cached_property
+    def figure(self) -> Figure:
+        """Made when first drawn: most of these plots are hidden when a trial opens."""
+        return Figure(self)
 
     @cached_property
     def picture(self) -> Picture:

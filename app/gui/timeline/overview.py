@@ -11,7 +11,7 @@ from app.gui.widgets import drawing
 from app.gui.widgets.controls import tip
 
 _REDRAW_AFTER_MS = 80  # the timeline answers an edit first
-_HINT = "The whole trial. Thin: labelled. Thick: reviewed. Hatched: lost or excluded. Triangles: to check. Click to go."
+_HINT = "The whole trial. Thin: labelled. Thick: reviewed. Hatched: no labels. Triangles: to check. Click to go."
 
 
 class Overview(Canvas):
@@ -53,7 +53,7 @@ class Overview(Canvas):
             painter.fillRect(scale.box(start_s, end_s, 15, 11), QColor(colors.good))
         for blank in labels.document.labelling.blanks:
             if blank.reason != "not_walking":
-                ink = QColor(colors.muted if blank.reason == "excluded" else colors.warning)
+                ink = QColor(colors.muted if blank.reason in ("excluded", "untracked") else colors.warning)
                 box = scale.box(blank.start_s, min(blank.end_s, scale.end_s), 15.5, 10).adjusted(0, 0, 1, 0)
                 painter.setPen(drawing.pen(ink))
                 painter.setBrush(QBrush(ink, Qt.BrushStyle.BDiagPattern))

@@ -81,6 +81,14 @@ def _draw_leg_name(painter: QPainter, side: str, viewport: Viewport, *, is_activ
     drawing.pill(painter, QPointF(viewport.screen_width - width, viewport.screen_height - 22), words, ink, fill)
 
 
+def draw_veil(painter: QPainter, view: QRectF, wanted_frame: int) -> None:
+    """Over a picture that is not of the playhead's frame."""
+    painter.fillRect(view, theme.color(theme.STAGE, 0.5))
+    words = f"Finding frame {wanted_frame:,}…"
+    width = painter.fontMetrics().horizontalAdvance(words)
+    drawing.pill(painter, view.center() - QPointF(width / 2 + 7, 0), words, WHITE, SHADE)
+
+
 def draw_guide(painter: QPainter, guide: Guide, frame: int, viewport: Viewport) -> None:
     open_guesses = [click for click in guide.guess if click.marker not in guide.answered]
     for clicks, status, mark in ((open_guesses, Status.FILLED, "?"), (guide.clicks, Status.MANUAL, "")):

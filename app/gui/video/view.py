@@ -31,6 +31,7 @@ from markertrack.base.arrays import Bytes
 _GRAB_RADIUS = 12.0
 _LEAST_DRAG = 3.0
 _LEAST_REGION_PX = 32
+_OVERDUE_MS = 150
 
 
 class VideoView(QWidget):
@@ -42,7 +43,11 @@ class VideoView(QWidget):
             camera.contents.source, camera.tracks, *(leg.document.tracks for leg in [camera.behind] if leg)
         )
         self.picture: Picture | None = None
+        self.stand_in: Picture | None = None  # of another frame: it is veiled, and nothing is drawn or clicked on it
         self.painted_frame: int | None = None
+        self.painted_stand_in: Picture | None = None
+        self._overdue = QTimer(self, interval=_OVERDUE_MS, singleShot=True)
+        self._overdue.timeout.connect(self._veil)
         self._pressed: QPointF | None = None
         self._pointer = QPointF()
         self._held: tuple[str, int, QPointF] | None = None  # marker, frame, its centre from the pointer
@@ -55,6 +60,7 @@ class VideoView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.moved.connect(self._take_picture)
+        session.moved.connect(self._name_the_frame)
         session.pictures_ready.connect(self._take_picture)
         session.changed.connect(self._take_picture)
         session.changed.connect(self.update)
@@ -67,7 +73,8 @@ class VideoView(QWidget):
         """The frame on show, which can lag the playhead. All that is drawn or clicked belongs to this one."""
         if self.camera.pictures is None:
             return self.camera.frame
-        return self.picture.frame if self.picture and self.picture.frame < self.camera.frame_count else None
+        picture = None if self.stand_in else self.picture
+        return picture.frame if picture and picture.frame < self.camera.frame_count else None
 
     @property
     def _tool(self) -> Tool | None:
@@ -90,16 +97,31 @@ class VideoView(QWidget):
         self.zoom_by(0.0)
 
     def _take_picture(self) -> None:
-        pictures = self.camera.pictures
+        pictures, shown = self.camera.pictures, (self.picture, self.stand_in)
         if pictures is None:
-            self.picture = None
-        elif (ready := pictures.picture()) is None or ready is self.picture:
-            return
+            self.picture = self.stand_in = None
+        elif ready := pictures.picture():
+            self._overdue.stop()
+            self.picture, self.stand_in = ready, None
+            frames = [picture.frame for picture in (shown[0], ready) if picture]
+            if ready is not shown[0] and shown[0] and max(frames) < self.camera.frame_count and self._pressed is None:
+                self.viewport.follow(*self.camera.tracks.xy_px[frames, :, 0])
         else:
-            before, self.picture = self.frame, ready
-            if before is not None and self.frame is not None and self._pressed is None:
-                self.viewport.follow(*self.camera.tracks.xy_px[[before, self.frame], :, 0])
-        self.update()
+            self.stand_in = pictures.stand_in() or self.stand_in
+            if not self._overdue.isActive():
+                self._overdue.start()
+        if pictures is None or self.picture is not shown[0] or self.stand_in is not shown[1]:
+            self.update()
+
+    def _name_the_frame(self) -> None:
+        if self.stand_in:
+            self.update()
+
+    def _veil(self) -> None:
+        """The playhead has left the picture behind, which could be taken for its frame."""
+        if self.stand_in is None and not self._session.playing:
+            self.stand_in = self.picture
+            self.update()
 
     def _ask_for_pictures(self) -> None:
         session, camera = self._session, self.camera
@@ -122,19 +144,21 @@ class VideoView(QWidget):
         camera = self.camera
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.STAGE))
-            if self.picture and camera.pictures:
-                self._draw_picture(painter, self.picture)
+            if (picture := self.stand_in or self.picture) and camera.pictures:
+                self._draw_picture(painter, picture)
             elif camera.pictures or not camera.tracks.markers:
                 words = "Opening the video…" if camera.pictures else "No video"
                 drawing.text(painter, QRectF(self.rect()), words, theme.DARK.muted, drawing.CENTRE)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.frame is not None:
+            if self.stand_in:
+                scene.draw_veil(painter, QRectF(self.rect()), camera.frame)
+            elif self.frame is not None:
                 self._draw_overlay(painter, self.frame)
-            if self.picture and self._aims and self.underMouse():
+            if self.picture and not self.stand_in and self._aims and self.underMouse():
                 at = self._pointer + self._held[2] if self._held else self._pointer
                 image = drawing.image_of(self.picture.bgra)
                 overlay.draw_loupe(painter, image, QRectF(*self.viewport.box), at, QRectF(self.rect()))
-        self.painted_frame = self.frame
+        self.painted_frame, self.painted_stand_in = self.frame, self.stand_in
         if camera.pictures and self.frame == camera.frame:
             QTimer.singleShot(0, self, camera.pictures.painted)  # after the other views too
 

@@ -4,6 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
+import pytest
 
 from markertrack.base.tracks import MARKERS
 from markertrack.synthetic import make_walk
@@ -150,7 +151,7 @@ def motive(folder, points, kind="Marker"):
 
 def c3d(folder, points, events=()):
     """Written by ezc3d, from frame 101 on."""
-    import ezc3d
+    ezc3d = pytest.importorskip("ezc3d")
 
     file = ezc3d.c3d()
     for name, value in {"RATE": [FPS], "UNITS": ["mm"], "LABELS": list(points)}.items():
