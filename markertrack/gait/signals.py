@@ -36,11 +36,13 @@ def low_pass(values: Points, period: float) -> Points:
 
 @lru_cache(maxsize=8)
 def _kernel(period: float) -> Floats:
-    from scipy.signal import firwin2
-
     # From the analogue filter's gain: `butter` bends it near the sampling rate, which moves contacts by a millisecond.
     waves = np.linspace(0, 0.5, 129)
-    kernel = firwin2(2 * int(np.ceil(1.5 * period)) + 1, waves, 1 / (1 + (waves * period) ** 4), window=None, fs=1)
+    # This is `firwin2`, whose module takes longer to load than a short video does to decode.
+    half = int(np.ceil(1.5 * period))
+    finer = np.linspace(0, 0.5, 1 + 2 ** int(np.ceil(np.log2(2 * half + 1))))
+    response = np.fft.irfft(np.interp(finer, waves, 1 / (1 + (waves * period) ** 4)))
+    kernel = np.roll(response, half)[: 2 * half + 1]
     return np.asarray(kernel / kernel.sum())
 
 
