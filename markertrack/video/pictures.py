@@ -77,7 +77,7 @@ class PictureReader:
     def count_frames(self) -> None:
         """Each file is one frame, so there is nothing to learn."""
 
-    def find(self, number: int) -> Frame | None:
+    def find(self, number: int, step: int = 1) -> Frame | None:
         if number >= len(self._files):
             return None
         bgr = _decoded(self._files[number])

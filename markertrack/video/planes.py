@@ -24,7 +24,7 @@ Affine = tuple[float, ...]  # the two rows of a matrix from upright pixels to a 
 class Planes:
     """Views of one picture's planes, which keep the picture alive."""
 
-    __slots__ = ("_chroma_map", "_luma_map", "_plain", "_sliceable", "_to_8_bits", "_u", "_v", "_y", "to_rgb")
+    __slots__ = ("_chroma_map", "_luma_map", "_sliceable", "_to_8_bits", "_u", "_upright_y", "_v", "_y", "to_rgb")
 
     def __init__(self, picture: av.VideoFrame, geometry: Geometry) -> None:
         coding = coding_of(picture)
@@ -42,8 +42,8 @@ class Planes:
         if geometry.field is not None:
             y, u, v = (plane[geometry.field :: 2] for plane in (y, u, v))
         self._y, self._u, self._v = y, u, v
-        self._plain = self._luma_map == (1, 0, 0, 0, 1, 0)
-        self._sliceable = self._plain and bits == 8 and self._chroma_map[0] == self._chroma_map[4] == 0.5
+        self._upright_y = _turned(y, self._luma_map)
+        self._sliceable = self._upright_y is y and bits == 8 and self._chroma_map[0] == self._chroma_map[4] == 0.5
 
     def stored(self, x0: int, y0: int, x1: int, y1: int, step: int) -> tuple[Yuv, complex]:
         if not self._sliceable or (x0 | y0 | step) & 1:
@@ -59,8 +59,8 @@ class Planes:
 
     def window(self, x0: int, y0: int, x1: int, y1: int, step: int) -> Yuv:
         size = (-((x0 - x1) // step), -((y0 - y1) // step))
-        if self._plain:
-            y = self._y[y0:y1:step, x0:x1:step]
+        if self._upright_y is not None:
+            y = self._upright_y[y0:y1:step, x0:x1:step]
         else:
             y = cv2.warpAffine(self._y, _moved(self._luma_map, x0, y0, step), size, None, _WARP, cv2.BORDER_REPLICATE)
         chroma_map = _moved(self._chroma_map, x0, y0, step)
@@ -94,6 +94,17 @@ def _maps(geometry: Geometry, luma_shape: tuple[int, int], chroma_shape: tuple[i
         to_field = np.array([[1, 0, 0], [0, 0.5, -geometry.field / 2], [0, 0, 1]])
         luma, chroma = to_field @ luma, to_field @ chroma
     return tuple(luma[:2].ravel().tolist()), tuple(chroma[:2].ravel().tolist())
+
+
+def _turned(plane: NDArray[Any], affine: Affine) -> NDArray[Any] | None:
+    """The plane as an upright view, where that takes no more than turning and flipping it."""
+    if affine == (1, 0, 0, 0, 1, 0):
+        return plane
+    a, b, _, d, e, _ = affine
+    if abs(a + b) != 1 or abs(d + e) != 1:
+        return None
+    flipped = plane[:: int(d + e), :: int(a + b)]
+    return flipped.T if b else flipped
 
 
 def _moved(affine: Affine, x0: int, y0: int, step: int) -> NDArray[np.float64]:

@@ -6,7 +6,7 @@ import os
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +14,7 @@ from markertrack.base.messages import Notice
 from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
 from markertrack.video.container import file_fingerprint
+from markertrack.video.files.decoder import read_ahead_threads
 from markertrack.video.files.reader import FileReader, first_frame_of_file
 from markertrack.video.frame import Frame
 from markertrack.video.info import VideoInfo
@@ -22,6 +23,7 @@ from markertrack.video.pictures import PictureReader, folder_fingerprint
 
 Name = str | os.PathLike[str]
 _SEAM_FRAMES = 4
+_BUNCH_FRAMES, _BUNCH_PIXELS = 8, 17_000_000
 
 
 def probe(
@@ -61,6 +63,7 @@ class VideoReader:
     Give `frame_count` when an earlier pass has counted the frames. Damage that only decoding reveals then cannot
     make this reader number them differently, and a folder of pictures opens without its rate. `progress` is called
     only if a whole file must be decoded for that. `read_ahead` speeds up a long pass, and slows each jump.
+    `threads` sets the number that decode, each of which holds a picture.
     """
 
     def __init__(
@@ -71,6 +74,7 @@ class VideoReader:
         capture_fps: float | None = None,
         frame_count: int | None = None,
         read_ahead: bool = False,
+        threads: int = 0,
         progress: Progress = no_progress,
     ) -> None:
         if isinstance(source, VideoInfo):
@@ -87,8 +91,10 @@ class VideoReader:
                     f"{source} is a folder of pictures, which has no clock. Give their rate: ⟦capture_fps⟧."
                 )
         else:
-            self._parts = [FileReader(path, read_ahead=read_ahead, progress=progress) for path in paths]
+            threads = threads or (read_ahead_threads() if read_ahead else 0)
+            self._parts = [FileReader(path, threads=threads, progress=progress) for path in paths]
         self._in_use = 0
+        self._read_ahead = read_ahead
         self._join()
         if frame_count not in (None, self.info.frame_count):
             self.count_frames()
@@ -119,14 +125,25 @@ class VideoReader:
         self._join()
 
     def frames(self, start: int = 0, stop: int | None = None) -> Iterator[Frame]:
+        frames = self._frames(start, stop)
+        # Decoding a frame drives the caller's code and data from the processor's caches, so the two take longer turns.
+        most = min(_BUNCH_FRAMES, _BUNCH_PIXELS // (self.info.width * self.info.height)) if self._read_ahead else 1
+        while bunch := list(islice(frames, max(most, 1)))[::-1]:
+            while bunch:
+                yield bunch.pop()
+
+    def _frames(self, start: int, stop: int | None) -> Iterator[Frame]:
         number = max(start, 0)
         while (stop is None or number < stop) and (frame := self._find(number)):
             yield frame
             number += 1
 
-    def frame(self, number: int) -> Frame:
-        """Raises IndexError for a frame that the video does not have."""
-        frame = self._find(number) if number >= 0 else None
+    def frame(self, number: int, *, step: int = 1) -> Frame:
+        """Raises IndexError for a frame that the video does not have.
+
+        `step` says how far on the next frame to be asked for lies. Those between may then not have to be decoded.
+        """
+        frame = self._find(number, step) if number >= 0 else None
         if frame is None:
             raise IndexError(f"{self.info.path} has frames 0 to {self.info.frame_count - 1}, not {number}")
         return frame
@@ -148,17 +165,17 @@ class VideoReader:
             first + key for first, part in zip(self._firsts, self._parts, strict=True) for key in part.keyframes
         )
 
-    def _find(self, number: int) -> Frame | None:
+    def _find(self, number: int, step: int = 1) -> Frame | None:
         at = bisect_right(self._firsts, number) - 1
         left, part = self._in_use, self._parts[at]
         if at != left:
             self._parts[left].find(self._infos[left].frame_count)  # a file may hold more than its packets foretold
             self._parts[left].close()
             self._in_use = at
-        frame = part.find(number - self._firsts[at])
+        frame = part.find(number - self._firsts[at], step)
         if part.info is not self._infos[at] or self._parts[left].info is not self._infos[left]:
             self._join()
-            return self._find(number)
+            return self._find(number, step)
         return frame.moved_to(number, float(self._info.frame_times_s[number])) if frame and at else frame
 
 

@@ -23,14 +23,19 @@ def limit_decoding_threads(count: int) -> None:
     _thread_limit = count
 
 
+def read_ahead_threads() -> int:
+    return _READ_AHEAD_THREADS if (os.cpu_count() or 1) < _READ_AHEAD_THREADS else 0
+
+
 class Decoder:
     """Starting a run of pictures ends the run before it."""
 
-    def __init__(self, path: Path, packet_count: int, *, threaded: bool, read_ahead: bool = False) -> None:
+    def __init__(self, path: Path, packet_count: int, *, threaded: bool, threads: int = 0) -> None:
+        """With 0 `threads`, FFmpeg chooses."""
         self._path = path
         self._packet_count = packet_count
         self._threaded = threaded
-        self._usual_threads = _READ_AHEAD_THREADS if read_ahead and (os.cpu_count() or 1) < _READ_AHEAD_THREADS else 0
+        self._usual_threads = threads
         self.errors = 0
         self._open()
 

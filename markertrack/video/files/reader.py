@@ -34,12 +34,13 @@ def first_frame_of_file(path: Path) -> Frame | None:
 
 
 class FileReader:
-    def __init__(self, path: Path, *, read_ahead: bool, progress: Progress) -> None:
+    def __init__(self, path: Path, *, threads: int, progress: Progress) -> None:
         self._identity = file_identity(path)
         self._progress = progress
-        self._read_ahead = read_ahead
+        self._threads = threads
         self._decoder: Decoder | None = None
         self._run: Pictures = iter(())
+        self._run_step = 1  # the run may leave out all but every so many frames
         self._last: Frame | None = None  # the frame that the run gave last
         index = _indexes.get(self._identity) or self._opened(path)
         self._adopt(index if index.path == path else replace(index, path=path))
@@ -88,7 +89,7 @@ class FileReader:
             if len(_indexes) > _INDEXES_KEPT:
                 del _indexes[next(iter(_indexes))]
 
-    def find(self, number: int) -> Frame | None:
+    def find(self, number: int, step: int = 1) -> Frame | None:
         if self._last and self._last.index == number:
             return self._last
         index = self._index
@@ -96,58 +97,62 @@ class FileReader:
             at_end = self._last is not None and self._last.index == number - 1
             if index.decoded or not at_end or next(self._run, None) is None:
                 return None
-        elif picture := self._decode(number):
-            self._last = Frame(number, float(index.info.frame_times_s[number]), picture, index.geometry)
+        elif picture := self._decode(number, step):
+            self._last = Frame(number, index.info.frame_times_s.item(number), picture, index.geometry)
             return self._last
         elif index.decoded:
             raise InputError(f"Frame {number} of {index.path} can no longer be decoded. Open the video again.")
         self.count_frames()  # the pictures are not the ones that the packets foretold
-        return self.find(number)
+        return self.find(number, step)
 
-    def _decode(self, number: int) -> av.VideoFrame | None:
+    def _decode(self, number: int, step: int) -> av.VideoFrame | None:
         last, self._last = self._last, None
         index = self._index
         start = bisect_right(self._keyframes, number) - 1
-        if last and self._keyframes[start] - 1 <= last.index < number:
-            picture = self._read_on(last.index + 1, number)
+        near = last and self._keyframes[start] - self._run_step <= last.index < number
+        if last and near and (number - last.index) % self._run_step == 0:
+            picture = self._read_on(last.index + 1, number) if self._run_step == 1 else self._pass_on(number)
             if picture or not index.decoded:
                 return picture
         # Not every key frame gives a whole picture at once: some only begin a gradual refresh.
         for _, key in reversed(index.starts[max(start - 2, 0) : start + 1]):
-            if picture := self._jump(key, number):
+            self._start(key, number, step)
+            if picture := self._pass_on(number):
                 return picture
         if not index.decoded:
             return None
-        self._start(None, 0)
+        self._start(None, 0, 1)
         return self._read_on(0, number)
 
     def _read_on(self, upcoming: int, number: int) -> av.VideoFrame | None:
         """Go on to frame `number`, unless a picture on the way is not the expected one."""
         picture = None
-        for expected in self._index.sources[upcoming : number + 1]:
+        for expected in self._index.sources[upcoming : number + 1].tolist():
             source, picture = next(self._run, (-1, None))
             if source != expected:
                 return None
         return picture
 
-    def _jump(self, key: KeyPacket | None, number: int) -> av.VideoFrame | None:
-        self._start(key, number)
+    def _pass_on(self, number: int) -> av.VideoFrame | None:
+        """Go on to frame `number`, whichever pictures come on the way."""
         for source, picture in self._run:
             found = self._index.frame_of_packet[source]
             if found >= number:
                 return picture if found == number else None
         return None
 
-    def _start(self, key: KeyPacket | None, number: int) -> None:
+    def _start(self, key: KeyPacket | None, number: int, step: int) -> None:
         index = self._index
         if self._decoder is None:
             count = len(index.packets.time_s)
-            self._decoder = Decoder(index.path, count, threaded=not index.decode_errors, read_ahead=self._read_ahead)
+            self._decoder = Decoder(index.path, count, threaded=not index.decode_errors, threads=self._threads)
         frames = index.frame_of_packet
 
         def passed_over(packet: int) -> bool:
-            return bool(0 <= frames[packet] < number)
+            frame = frames.item(packet)
+            return bool(frame >= 0 and (frame < number or (frame - number) % step))
 
         # Only in progressive H.264 is it certain that nothing leans on a picture marked as not a reference.
-        may_skip = number > 0 and index.codec == "h264" and index.geometry.field is None
+        may_skip = (number > 0 or step > 1) and index.codec == "h264" and index.geometry.field is None
+        self._run_step = step if may_skip else 1
         self._run = self._decoder.pictures(key, passed_over if may_skip else None)
