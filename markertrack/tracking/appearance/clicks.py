@@ -3,18 +3,19 @@
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
 
-from markertrack.base.arrays import Bools, Bytes
+from markertrack.base.arrays import Bools, Bytes, Floats, Ints
 from markertrack.base.tracks import MARKERS
 from markertrack.errors import InputError
 from markertrack.tracking.appearance.colors import Color, color_of, hue_gap_deg, likeness, likeness_rows
 from markertrack.tracking.appearance.discs import fit_discs, weighted
 from markertrack.tracking.appearance.profile import LEAST_SATURATION, LEAST_VALUE, ColorSpace, MarkerLook
 from markertrack.tracking.appearance.spots import Box, square
-from markertrack.video import Frame, VideoInfo
+from markertrack.video import Frame, VideoInfo, VideoReader
 
 _WIDTHS = (0.016, 0.028, 0.05, 0.085, 0.14)  # the marker widths to try, as shares of the picture's shorter side
 _LEAST_CONTRAST = 28
@@ -42,6 +43,9 @@ class _Patch(NamedTuple):
     color: Color
 
 
+_samples: WeakKeyDictionary[VideoInfo, dict[object, Sample | None]] = WeakKeyDictionary()
+
+
 def describe(click: Click) -> str:
     return f"The {click.marker} click at {click.x_px:g},{click.y_px:g} on frame {click.frame}"
 
@@ -62,6 +66,14 @@ def check_clicks(clicks: Sequence[Click], video: VideoInfo, bounds: Box) -> None
             raise InputError(f"{where} is outside the region to search. Widen ⟦roi⟧, or leave it out.")
 
 
+def sample_click(reader: VideoReader, click: Click, others: Sequence[complex], space: ColorSpace) -> Sample | None:
+    """`sample_marker`, worked out once: discovery tries a click, and then tries it out, before it is used."""
+    known, key = _samples.setdefault(reader.info, {}), (click, tuple(others), space)
+    if key not in known:
+        known[key] = sample_marker(reader.frame(click.frame), complex(click.x_px, click.y_px), others, space)
+    return known[key]
+
+
 def sample_marker(frame: Frame, at: complex, others: Sequence[complex], space: ColorSpace) -> Sample | None:
     """The marker under a click, if there is one. `others` are the frame's other clicks: their markers may touch it."""
     side = min(frame.width, frame.height)
@@ -69,18 +81,23 @@ def sample_marker(frame: Frame, at: complex, others: Sequence[complex], space: C
     half = max(24, int(0.17 * side))
     x0, y0 = max(0, round(at.real) - half), max(0, round(at.imag) - half)
     rgb = frame.rgb_window(x0, y0, round(at.real) + half, round(at.imag) + half, step)
-    grid = x0 + step * np.arange(rgb.shape[1]) + 1j * (y0 + step * np.arange(rgb.shape[0]))[:, None]
-    distance = np.abs(grid - at)
-    own = np.ones(distance.shape, bool)
+    x_px, y_px = x0 + step * np.arange(rgb.shape[1]), y0 + step * np.arange(rgb.shape[0])[:, None]
+
+    def squared_px(place: complex) -> Floats:
+        return np.asarray((x_px - place.real) ** 2 + (y_px - place.imag) ** 2)
+
+    from_click = squared_px(at)
+    own = np.ones(from_click.shape, bool)
     for other in others:
-        own &= distance <= np.abs(grid - other)
+        own &= from_click <= squared_px(other)
     widths = [max(5, int(share * side / step)) for share in _WIDTHS]
     sample = None
     for slack_px in (max(2.5, side / 300), max(6, side / 110)):
-        near = own & (distance <= slack_px)
+        near = own & (from_click <= slack_px**2)
         if near.any() and (found := _best_patch(rgb, near, own, widths, space)):
             patch, white, burnt_core = found
-            points = grid[patch.pixels]
+            rows, columns = _places(patch.pixels)
+            points = x_px[columns] + 1j * y_px[rows, 0]
             offsets = points - points.mean()
             spread, stretch = np.mean(np.abs(offsets) ** 2) + step * step / 6, abs(np.mean(offsets**2))
             sizes_px = math.sqrt(2 * (spread - stretch)), math.sqrt(2 * (spread + stretch))
@@ -190,7 +207,7 @@ def _rings(halo: Bools, core: Bools) -> bool:
 def _colored_patch(
     rgb: Bytes, near: Bools, own: Bools, widths: list[int], space: ColorSpace, hole_px: int
 ) -> _Patch | None:
-    pixels = rgb[near].astype(float)
+    pixels = rgb[_places(near)].astype(float)
     chroma = np.ptp(pixels, axis=1)
     red, green, blue = pixels[chroma >= 0.85 * chroma.max()].mean(axis=0)
     level = likeness(rgb, likeness_rows(color_of(red, green, blue, space)[0], space))
@@ -217,7 +234,7 @@ def _patch(
             top = min(float(np.percentile(relief[pixels], 95)), 2.0 * float(relief[peak]))
         if best and top < 1.12 * best.contrast:
             break
-        rows, columns = np.nonzero(pixels)
+        rows, columns = _places(pixels)
         extent = max(np.ptp(rows), np.ptp(columns)) + 1
         around = cv2.dilate(pixels.astype(np.uint8), square(7)).astype(bool)
         stands_alone = ground[around].max() < 0.88 * smooth[pixels].max()
@@ -225,9 +242,14 @@ def _patch(
         if stands_alone and of_a_piece and len(rows) >= 4 and extent < min(5 * width, 3.2 * math.sqrt(len(rows))):
             middle_level = middle_level or float(np.median(smooth[pixels]))
             strong = pixels & (level >= 0.7 * np.percentile(level[pixels], 95))
-            red, green, blue = rgb[strong].mean(axis=0)
+            red, green, blue = rgb[_places(strong)].mean(axis=0)
             best = _Patch(pixels, top, color_of(red, green, blue, space))
     return best
+
+
+def _places(pixels: Bools) -> tuple[Ints, Ints]:
+    """As `np.nonzero`, which is several times slower on a picture."""
+    return np.divmod(np.flatnonzero(pixels), pixels.shape[1])
 
 
 def _look_of(

@@ -154,8 +154,10 @@ class SpotFinder:
 
     def _find(self, frame: Frame, box: Box, step: int) -> list[Spot]:
         left, top, right, bottom = self.bounds
-        x0, y0 = (max(box[0], left) + 1) & -2, (max(box[1], top) + 1) & -2
-        x1, y1 = min(box[2], right), min(box[3], bottom)
+        x0, y0, x1, y1 = box
+        if x0 < left or y0 < top or x1 > right or y1 > bottom:
+            x0, y0, x1, y1 = max(x0, left), max(y0, top), min(x1, right), min(y1, bottom)
+        x0, y0 = (x0 + 1) & -2, (y0 + 1) & -2
         if x1 - x0 < 3 * step or y1 - y0 < 3 * step:
             return []
         yuv, color_shift = frame.yuv_samples(x0, y0, x1, y1, step)
@@ -173,7 +175,7 @@ class SpotFinder:
         if len(outlines) > _MOST_OUTLINES:
             outlines = sorted(outlines, key=cv2.contourArea)[-_MOST_OUTLINES:]
         corner = complex(x0, y0) + (0 if self._by_luma else color_shift - self._offset_px)
-        window = _Window(yuv, level, ground, above, corner, step, crowded=len(outlines) > 1)
+        window = _Window(yuv, level, ground, above, corner, step, len(outlines) > 1)
         spots: list[Spot] = []
         for outline in outlines:
             spots += self._spots_in(window, outline)
@@ -193,6 +195,7 @@ class SpotFinder:
     def _hue_level(self, u: Bytes, v: Bytes) -> Bytes:
         """Likeness to a hue owes nothing to Y."""
         (a, b, c), (d, e, f) = self._color_weights
+        u, v = np.ascontiguousarray(u), np.ascontiguousarray(v)  # short rows, one by one, take twice as long
         level: Bytes = np.minimum(cv2.addWeighted(u, a, v, b, c), cv2.addWeighted(u, d, v, e, f))
         return level
 
@@ -215,6 +218,7 @@ class SpotFinder:
         if not (_MERGED if cut_off else 0.15) * self.mass < mass < 8 * self.mass:
             return []
         _, contrast, _, (peak_x, peak_y) = cv2.minMaxLoc(patch)
+        peak = y + peak_y, x + peak_x
         centre = complex(moments["m10"], moments["m01"]) / total
         if self._is_white:
             color = [cv2.mean(plane[inside], patch)[0] for plane in yuv]
@@ -223,12 +227,12 @@ class SpotFinder:
             column, row = cv2.minMaxLoc(self._hue_level(glow[1], glow[2]))[3]
             color = [plane.item(row, column) for plane in glow]
         else:
-            color = [plane.item(y + peak_y, x + peak_x) for plane in yuv]
+            color = [yuv[0].item(peak), yuv[1].item(peak), yuv[2].item(peak)]
         if not self._has_color(*color):
             return []
         # The tip of something large, such as the wall seen between the legs, is no brighter than the rest of it.
         beside = cv2.minMaxLoc(ground[max(y - 3, 0) : y + height + 3, max(x - 3, 0) : x + width + 3])[1]
-        top = level.item(y + peak_y, x + peak_x)
+        top = level.item(peak)
         doubt = 4.5 if beside > 0.88 * top else 0.0
         if self._by_luma and not doubt and top - beside < 0.6 * contrast:
             centre, area = _off_backdrop(level, x, y, width, height, beside + 0.4 * (top - beside))
@@ -251,7 +255,11 @@ class SpotFinder:
         return spots
 
     def _has_color(self, y: float, u: float, v: float) -> bool:
-        red, green, blue = [min(max(a * y + b * u + c * v + d, 0.0), 255.0) for a, b, c, d in self._rgb_rows]
+        rgb = []
+        for a, b, c, d in self._rgb_rows:
+            level = a * y + b * u + c * v + d
+            rgb.append(0.0 if level < 0 else 255.0 if level > 255 else level)
+        red, green, blue = rgb
         return within_limits(color_of(red, green, blue, self._space), self.look)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from markertrack.base.arrays import Floats
 from markertrack.base.tracks import MARKERS, REQUIRED_MARKERS
-from markertrack.tracking.appearance.clicks import Click, sample_marker
+from markertrack.tracking.appearance.clicks import Click, sample_click
 from markertrack.tracking.appearance.profile import Profile
 from markertrack.tracking.appearance.spots import SpotFinder
 from markertrack.tracking.discovery.completion import completed
@@ -63,12 +63,11 @@ def prove(
     sizes_px = dict(zip(leg.markers, np.nanmedian(leg.radius_px, axis=0), strict=True))
     best = Proof([])
     for offered in clicks_on(leg, rows):
-        frame = reader.frame(offered[0].frame)
         places = [complex(click.x_px, click.y_px) for click in offered]
         clicks = [
             click
             for click, at in zip(offered, places, strict=True)
-            if (sample := sample_marker(frame, at, [other for other in places if other != at], given.color_space))
+            if (sample := sample_click(reader, click, [other for other in places if other != at], given.color_space))
             and sample.look.radius_px < 2 * sizes_px[click.marker]  # or the click has fallen on something else
         ]
         if not {click.marker for click in clicks} >= set(REQUIRED_MARKERS):

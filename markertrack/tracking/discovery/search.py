@@ -58,6 +58,7 @@ def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats,
     detectors = _detectors(box, side_px, step, list(finders.values()))
     specks: list[dict[int, list[Speck]]] = [{} for _ in detectors]  # by frame, since spells overlap
     spells = list(_spells(frames, time_s))
+    every = max(1, round(_SAMPLE_S / np.median(np.diff(time_s)) - 0.1))
 
     def may_be(tint: complex, name: str) -> bool:
         return not finders or (name in finders and abs(tint - tint_of(finders[name])) < 0.5)
@@ -72,14 +73,14 @@ def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats,
 
     guesses: list[tuple[bool, bool, float, list[Click]]] = []  # whether it is one of several, and whether it walks
     for done, spell in enumerate(spells):
-        rows = _sampled(spell, time_s)
+        rows = [number for number in spell if number % every == 0]  # the same ones for spells that overlap
         for detect, found in zip(detectors, specks, strict=True):
             if len(rows) < 8 or done % detect.every != min(detect.first, len(spells) - 1):
                 continue
             for number in rows:
                 progress(_STAGE, (done + (number - spell.start) / len(spell)) / len(spells))
                 if number not in found:
-                    found[number] = detect.specks_in(reader.frame(number))
+                    found[number] = detect.specks_in(reader.frame(number, step=every))
             trails = moving_trails([found[number] for number in rows], time_s[rows], video.height, 0.6 * step)
             legs = find_legs(trails, time_s[rows], side_px, may_be)
             for leg in _likeliest(legs):
@@ -139,12 +140,6 @@ def _spells(frames: range, time_s: Floats) -> Iterator[range]:
     for start_s in np.linspace(0, spare_s, min(_MOST_SPELLS, 1 + round(spare_s / (0.5 * _SPELL_S)))):
         start, stop = np.searchsorted(time_s, [first_s + start_s, first_s + start_s + _SPELL_S]).tolist()
         yield range(start, min(stop + 1, frames.stop))
-
-
-def _sampled(spell: range, time_s: Floats) -> list[int]:
-    """About 30 frames a second, the same ones for spells that overlap."""
-    every = max(1, round(_SAMPLE_S / np.median(np.diff(time_s)) - 0.1))
-    return [number for number in spell if number % every == 0]
 
 
 def _detectors(box: Box, side_px: int, step: int, finders: list[SpotFinder]) -> list[_Detector]:

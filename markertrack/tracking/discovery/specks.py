@@ -49,6 +49,7 @@ class _Peaks(NamedTuple):
 def any_specks(frame: Frame, box: Box, step: int, widest_px: float, widest_white_px: float) -> list[Speck]:
     x0, y0 = (box[0] + 1) & -2, (box[1] + 1) & -2
     yuv, color_shift = frame.yuv_samples(x0, y0, box[2], box[3], step)
+    yuv = np.ascontiguousarray(yuv[0]), np.ascontiguousarray(yuv[1]), np.ascontiguousarray(yuv[2])
     rgb = cv2.transform(cv2.merge(yuv), frame.yuv_to_rgb)
     red, green, blue = cv2.split(rgb)
     least, width = cv2.min(cv2.min(red, green), blue), max(5, int(widest_px / step))
@@ -102,15 +103,25 @@ def _color_relief(u: Bytes, v: Bytes, width: int) -> Plane:
 
     Colourfulness alone would not do: magenta on a blue shirt has no more of it than the shirt.
     """
-    size = u.shape[1], u.shape[0]
-    relief: Plane = np.zeros(u.shape, np.uint8)
-    u, v = np.ascontiguousarray(u), np.ascontiguousarray(v)
+    # The ground is found in one pixel of each four, and serves the other three as it is.
+    quarters = list(zip(_quarters(u), _quarters(v), strict=True))
+    reliefs = [np.zeros_like(own_u) for own_u, _ in quarters]
     for along_u, along_v in _DIRECTIONS:
-        level = cv2.addWeighted(u, along_u, v, along_v, -128 * (along_u + along_v))
-        coarse = cv2.resize(level, ((size[0] + 1) // 2, (size[1] + 1) // 2), interpolation=cv2.INTER_NEAREST)
-        ground = cv2.dilate(cv2.erode(coarse, square(width // 2)), square(width // 2 + 2))
-        relief = cv2.max(relief, cv2.subtract(level, cv2.resize(ground, size, interpolation=cv2.INTER_NEAREST)))
-    return relief
+        shift = -128 * (along_u + along_v)
+        levels = [cv2.addWeighted(own_u, along_u, own_v, along_v, shift) for own_u, own_v in quarters]
+        ground = cv2.dilate(cv2.erode(levels[0], square(width // 2)), square(width // 2 + 2))
+        for level, relief in zip(levels, reliefs, strict=True):
+            cv2.max(relief, cv2.subtract(level, ground, level), relief)
+    rows = len(reliefs[0])
+    whole = np.hstack([cv2.merge(pair).reshape(rows, -1) for pair in (reliefs[:2], reliefs[2:])]).reshape(2 * rows, -1)
+    return np.ascontiguousarray(whole[: u.shape[0], : u.shape[1]])
+
+
+def _quarters(plane: Bytes) -> list[Plane]:
+    """The top-left pixel of each square of four, the top-right, and the two below them."""
+    even = cv2.copyMakeBorder(plane, 0, plane.shape[0] % 2, 0, plane.shape[1] % 2, cv2.BORDER_REPLICATE)
+    pairs = even.reshape(len(even), -1, 2)
+    return [*cv2.split(pairs[::2]), *cv2.split(pairs[1::2])]
 
 
 def _peaks(relief: Plane, width: int, least_contrast: float) -> _Peaks:

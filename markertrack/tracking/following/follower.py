@@ -70,7 +70,7 @@ class Follower:
             reach_px = max(sigmas * sigma_px, _HAND_REACH * leg_px if marker == self._wary else 0)
             finder = self._finders[marker]
             spots = finder.near(frame, centre, min(reach_px, _FURTHEST_LOOK * leg_px))
-            nearest = min(spots, key=lambda spot: abs(spot.at - centre), default=None)
+            nearest = spots[0] if len(spots) == 1 else min(spots, key=lambda spot: abs(spot.at - centre), default=None)
             if (
                 not closely
                 and nearest

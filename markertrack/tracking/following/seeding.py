@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from markertrack.base.tracks import MARKERS
 from markertrack.errors import InputError
-from markertrack.tracking.appearance.clicks import Click, describe, sample_marker
+from markertrack.tracking.appearance.clicks import Click, describe, sample_click
 from markertrack.tracking.appearance.profile import Profile
 from markertrack.tracking.following.scene import Pins, Scene, scene_of
 from markertrack.video import VideoReader
@@ -29,14 +29,14 @@ def seed_from(clicks: Sequence[Click], reader: VideoReader, given: Profile) -> S
     looks = dict(given.markers)
     centres: dict[int, dict[str, complex]] = {}
     for number in dict.fromkeys(click.frame for click in clicks):  # as given, so that a further click changes no look
-        frame = reader.frame(number)
         here = {click.marker: click for click in clicks if click.frame == number}
         places = {name: complex(click.x_px, click.y_px) for name, click in here.items()}
         for first, second in combinations(places, 2):
             if abs(places[first] - places[second]) < 4:
                 raise BadClick(f"{describe(here[first])} of {path} is on the {second} too. Click each marker once.")
         for name, at in places.items():
-            sample = sample_marker(frame, at, [other for other in places.values() if other != at], given.color_space)
+            others = [other for other in places.values() if other != at]
+            sample = sample_click(reader, here[name], others, given.color_space)
             if sample is None:
                 raise BadClick(
                     f"{describe(here[name])} of {path} is not on a marker: nothing small there stands out in colour "
@@ -49,7 +49,7 @@ def seed_from(clicks: Sequence[Click], reader: VideoReader, given: Profile) -> S
     clicked = {click.marker for click in clicks}
     lengths_px = {bone: length for bone, length in given.lengths_px.items() if not clicked >= set(bone.split("-"))}
     profile = replace(given, markers={name: looks[name] for name in markers}, lengths_px=lengths_px)
-    scene = scene_of(profile, reader.info, frame)
+    scene = scene_of(profile, reader.info, reader.frame(number))
     for in_frame in centres.values():
         scene.body.learn([in_frame.get(name) for name in markers], 0.02)
     pins = {number: {markers.index(name): at for name, at in found.items()} for number, found in centres.items()}
