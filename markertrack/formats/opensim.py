@@ -68,6 +68,6 @@ def _write_mot(path: Path, motion: Motion, task: Task) -> None:
 
 def _write(path: Path, header: list[str], table: Floats, formats: Sequence[str]) -> None:
     row_format = "\t".join(formats) + "\n"
-    with path.open("w", encoding="utf-8", newline="\n") as file:
+    with path.open("w", encoding="utf-8") as file:  # the system's own line ends: trc-data-reader splits on no others
         file.write("\n".join(header) + "\n")
         file.writelines((row_format % tuple(row)).replace("nan", "NaN") for row in table)

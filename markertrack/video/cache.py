@@ -61,19 +61,21 @@ def stamp_of(file: Path) -> str:
     return f"{status.st_size} {status.st_ino} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
-def whole_key_of(file: Path, between_blocks: Callable[[], None]) -> str:
-    """For every byte of the file, under any name and date. It is read through only if its stamp is new."""
-    stamp = stamp_of(file)
-    known_by = f"{key_of(file)} {stamp}"
-    if (digest := load(known_by, "digest")) is None:
-        hashed = hashlib.sha256()
+def whole_key_of(file: Path, between_blocks: Callable[[bool], None]) -> str:
+    """For every byte of the file, under any name and date. It is read through only if its stamp is new.
+
+    `between_blocks` hears whether a file like it has been read before, so that something is probably kept for it.
+    """
+    stamp, likeness = stamp_of(file), file_fingerprint(file)
+    if (digest := load(likeness, f"digest {stamp}")) is None:
+        hashed, is_known = hashlib.sha256(), load(likeness, "read") is not None
         with file.open("rb") as stream:
             while block := stream.read(_BLOCK_BYTES):
-                between_blocks()
+                between_blocks(is_known)
                 hashed.update(block)
         digest = hashed.digest()
         if stamp_of(file) == stamp:
-            store(known_by, {"digest": digest})
+            store(likeness, {f"digest {stamp}": digest, "read": b""})
     return f"{__version__} {av.__version__} {digest.hex()}"
 
 

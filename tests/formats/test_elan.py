@@ -35,6 +35,7 @@ def shift_third_annotation(path, tier, by_ms):
     _, second, third, *_ = eaf.tiers[tier][0].values()
     eaf.timeslots[second[1]] += by_ms
     eaf.timeslots[third[0]] += by_ms
+    path.unlink()  # or pympi renames it onto its last backup, which Windows refuses
     eaf.to_file(path)
     return eaf.timeslots[third[0]] / 1000
 

@@ -122,7 +122,7 @@ def test_a_video_replaced_by_one_of_the_same_name_size_date_and_samples_shows_it
 
 def test_nothing_is_kept_of_a_video_that_changed_while_it_was_open(video):
     store = kept.Kept(frame_cache.Recording(video, [], len(FRAMES)), "look")
-    store.open(lambda: None)
+    store.open(lambda is_known: None)
     assert store.add({0: b"before"})
     write_raw(video.with_name("other"), FRAMES[::-1]).replace(video)
     assert not store.add({1: b"after"})

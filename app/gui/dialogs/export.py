@@ -21,7 +21,7 @@ from markertrack.base.progress import Progress
 from markertrack.batch.exporting import FORMATS, export
 from markertrack.gait import BUILT_IN_SCHEMES, load_scheme
 from markertrack.results.warnings import side_is_unknown
-from markertrack.trial import TrialFile
+from markertrack.trial import TrialFile, is_all_tracked
 
 EXPORT = "export"
 _FILES_NAMED = 12
@@ -149,7 +149,9 @@ class ExportDialog(Dialog):
         self.ok.setEnabled(bool(self.folder.text().strip()))
         cautions = []
         if self._jobs.in_lane(TRACKING):
-            cautions.append("Tracking is still running, so this export will not have its labels.")
+            cautions.append("Tracking is still running, so this export has only the labels so far.")
+        elif session and not is_all_tracked(session.document):
+            cautions.append("A part of the video is not tracked, and has no labels.")
         if session and side_is_unknown(session.document.main):
             cautions.append(f"Nothing tells which leg this is, so it is called {session.document.main.side}.")
         if self._waiting:

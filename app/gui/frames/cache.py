@@ -12,6 +12,7 @@ from markertrack.base.arrays import Bytes
 from markertrack.base.progress import Progress
 from markertrack.errors import Cancelled, InputError, text_of
 from markertrack.video import Frame, VideoReader
+from markertrack.video.files.kept_index import has_kept_index
 from markertrack.video.reader import first_frame
 
 _MOST_BYTES = 72_000_000
@@ -92,7 +93,8 @@ class FrameCache:
 
     def _run(self) -> None:
         try:
-            if self._wish.playhead == 0 and (first := first_frame(self._recording.path)):
+            path = self._recording.path
+            if not has_kept_index(path) and self._wish.playhead == 0 and (first := first_frame(path)):
                 self._frames[0] = first
                 self._on_frame()
             self._reader = self._recording.reader(self._check_open)

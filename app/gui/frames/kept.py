@@ -28,7 +28,7 @@ class Kept:
         self._last_read: Jpegs = {}
         self.has = np.zeros(recording.frame_count, bool)
 
-    def open(self, between_blocks: Callable[[], None]) -> None:
+    def open(self, between_blocks: Callable[[bool], None]) -> None:
         if self._key or not cache.is_enabled():
             return
         with suppress(InputError, OSError):

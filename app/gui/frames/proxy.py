@@ -67,9 +67,9 @@ class Proxy:
         if self._fresh:
             self._kept.add(self._fresh)
 
-    def _wait_for_turn(self) -> None:
+    def _wait_for_turn(self, is_urgent: bool = False) -> None:
         while not self._closed.is_set():
-            if self._may_work():
+            if is_urgent or self._may_work():
                 return
             self._closed.wait(_PAUSE_S)
         raise Cancelled

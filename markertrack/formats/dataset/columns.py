@@ -32,7 +32,7 @@ _COLUMNS = (
         "",
         "proposed (by the program), reviewed (by an operator), or why there is no phase: not_walking, tracking_gap, "
         "excluded, unmarked (its events were not marked), unbounded (before the first event or after the last), "
-        "outside_video or not_synced",
+        "untracked (tracking was stopped before it), outside_video or not_synced",
     ),
     ("event", "string", "", "The kind of gait event"),
     (

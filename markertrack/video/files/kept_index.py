@@ -34,6 +34,11 @@ def index_key(path: Path, size_bytes: int) -> str | None:
     return cache.key_of(path) if size_bytes >= SMALLEST_BYTES and cache.is_enabled() else None
 
 
+def has_kept_index(path: Path) -> bool:
+    key = path.is_file() and index_key(path, path.stat().st_size)
+    return bool(key and cache.load(key, _NAME))
+
+
 def keep_index(key: str, index: FrameIndex) -> None:
     packets = index.packets
     kept = _Kept(
