@@ -19,11 +19,12 @@ from pathlib import Path
 import psutil
 
 from benchmarks.reference import data_folder
-from benchmarks.tracking_speed import film_strides, repeated
+from benchmarks.speed_videos import CACHE, film_strides, repeated
 from markertrack.batch import run_batch
 from markertrack.batch.processes import usable_cores
 from markertrack.synthetic import make_walk, write_shoe_log
 from markertrack.synthetic.film import film_walk
+from markertrack.video import cache
 
 # The least possible: no conversion of colour, and no picture is touched.
 DECODE_ONLY = """
@@ -72,6 +73,7 @@ def speed(videos: Path, sources: list[Path], rounds: int) -> None:
     times = {name: [] for name in contenders}
     for _ in range(rounds):
         shutil.rmtree(out, ignore_errors=True)
+        cache.clear()
         for name, commands in contenders.items():
             times[name].append(timed(commands))
     print(f"Eight {videos.name} videos, no clicks, {cores} cores, median of {rounds}")
@@ -115,11 +117,12 @@ def memory(scratch: Path, count: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=["camera", "reference", "memory"])
-    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "markertrack-speed"))
+    parser.add_argument("--cache", type=Path, default=CACHE)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--videos", type=int, default=200)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
+        os.environ[cache.VARIABLE] = str(Path(scratch, "kept"))
         if arguments.part in (None, "camera"):
             arguments.cache.mkdir(parents=True, exist_ok=True)
             speed(Path(scratch, "camera"), [repeated(film_strides(arguments.cache)[0], 1)], arguments.rounds)

@@ -8,7 +8,7 @@ import numpy as np
 
 
 def prepare(cache: Path) -> None:
-    from benchmarks.tracking_speed import FPS, SIZE, film_strides, repeated
+    from benchmarks.speed_videos import FPS, SIZE, film_strides, repeated
     from markertrack import tracking
     from markertrack.base.tracks import Status
     from markertrack.run import pipeline
