@@ -83,7 +83,11 @@ def test_frame_n_is_the_same_upright_picture_however_it_is_reached(tmp_path, nam
         assert [number_in(rgb) for rgb in played] == list(range(FRAMES))
         for number in [*random.Random(0).sample(range(FRAMES), 20), *range(26, 21, -1)]:
             assert np.array_equal(reader.frame(number).rgb(), played[number])
+        for number, step in [*((n, 2) for n in range(0, 30, 2)), (29, 1), (30, 1), *((n, 3) for n in (7, 10, 16, 17))]:
+            assert np.array_equal(reader.frame(number, step=step).rgb(), played[number])
         frame = reader.frame(37)
+        y = frame.yuv_window(5, 3, 150, 90, 2)[0]
+        assert np.array_equal(y, frame.grey(WIDTH, HEIGHT)[3:90:2, 5:150:2]) or reader.info.interlaced
         assert number_in(frame.rgb_window(0, 0, WIDTH, HEIGHT)) == 37
         assert frame.rgb_window(8, 72, 24, 88).mean(axis=(0, 1)) == pytest.approx(ORANGE, abs=6)
         assert played[37][72:88, 8:24].mean(axis=(0, 1)) == pytest.approx(ORANGE, abs=6)

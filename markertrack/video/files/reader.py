@@ -11,6 +11,7 @@ import av
 
 from markertrack.base.progress import Progress
 from markertrack.errors import InputError
+from markertrack.video.cache import stamp_of
 from markertrack.video.container import file_identity
 from markertrack.video.files.decoder import Decoder, Pictures
 from markertrack.video.files.index import FrameIndex, build_index, decode_index
@@ -22,7 +23,7 @@ from markertrack.video.info import VideoInfo
 
 # Tracking and the window open one file several times. They share its index, and so whatever one of them learns.
 _INDEXES_KEPT = 4
-_indexes: dict[tuple[str, int, int], FrameIndex] = {}
+_indexes: dict[tuple[str, str], FrameIndex] = {}
 _indexes_lock = threading.Lock()
 
 
@@ -33,9 +34,13 @@ def first_frame_of_file(path: Path) -> Frame | None:
         return Frame(0, 0.0, picture, read_geometry(picture, decoder.stream)) if picture else None
 
 
+def _identity_of(path: Path) -> tuple[str, str]:
+    return file_identity(path)[0], stamp_of(path)
+
+
 class FileReader:
     def __init__(self, path: Path, *, threads: int, progress: Progress) -> None:
-        self._identity = file_identity(path)
+        self._identity = _identity_of(path)
         self._progress = progress
         self._threads = threads
         self._decoder: Decoder | None = None
@@ -68,7 +73,7 @@ class FileReader:
             self._keep(self._index)
 
     def _opened(self, path: Path) -> FrameIndex:
-        key = index_key(path, self._identity[1])
+        key = index_key(path, file_identity(path)[1])
         index = kept_index(key, path) if key else None
         if index is None:
             index = build_index(path, self._progress)
@@ -76,8 +81,8 @@ class FileReader:
         return index
 
     def _keep(self, index: FrameIndex) -> None:
-        key = index_key(index.path, self._identity[1])
-        if key and file_identity(index.path) == self._identity:  # it may still have been growing
+        key = index_key(index.path, file_identity(index.path)[1])
+        if key and _identity_of(index.path) == self._identity:  # it may still have been growing
             keep_index(key, index)
 
     def _adopt(self, index: FrameIndex) -> None:
