@@ -23,7 +23,7 @@ from markertrack.run.logs import attach_logs
 from markertrack.run.points import PointOptions, with_points
 from markertrack.run.request import Request
 from markertrack.run.tracks import tracked_contents
-from markertrack.trial import TRIAL_NAME, Contents, Document, Settings, Tracking, TrialFile
+from markertrack.trial import TRIAL_NAME, Contents, Document, Settings, Tracking, TrialFile, with_the_same_leg
 from markertrack.trial.file import write_new_trial
 
 PICTURE_NAME = "discovery.png"
@@ -48,6 +48,7 @@ def run(request: Request, folder: Path, progress: Progress = no_progress) -> Tri
             storing.check_edits_apply(earlier, contents)
             asked_for = {name for name, default in vars(Request()).items() if getattr(request, name) != default}
             contents = storing.with_operators_work(contents, earlier.document, asked_for)
+            contents = with_the_same_leg(contents, earlier.document, progress)
             document = Document(contents, earlier.document.steps)
         document.analyse(progress)  # proposes the events, and aligns the logs with them
 
