@@ -1,5 +1,7 @@
 """The `markertrack` command: its sub-commands and exit codes."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -68,6 +70,7 @@ def start(
 
 def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads spin
+    atexit.register(gc.freeze)  # or the exit searches every module for garbage, several times
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page cannot show every file name

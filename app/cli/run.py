@@ -27,8 +27,10 @@ def run(
     **flags: Any,
 ) -> None:
     """Track and label one walk, and align its logs."""
+    from markertrack.run.memory import keep_freed_memory
     from markertrack.run.parsing import request_from
 
+    keep_freed_memory()
     run_and_report(request_from(input, **options.given(flags)), output)
 
 

@@ -24,6 +24,7 @@ from markertrack.formats import csv_files
 from markertrack.results.overview import overview
 from markertrack.results.summary import summary_of
 from markertrack.run import pipeline
+from markertrack.run.memory import keep_freed_memory
 from markertrack.run.parsing import request_from
 from markertrack.trial import TrialFile
 from markertrack.version import __version__
@@ -37,6 +38,7 @@ def serve(threads: int) -> None:
     """Until the input closes, which it also does when the batch is killed. So no worker outlives its batch."""
     limit_decoding_threads(threads)
     cv2.setNumThreads(threads)
+    keep_freed_memory()
     # The pipes move off the standard streams, where a library's stray print would break the exchange.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

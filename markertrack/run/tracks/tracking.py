@@ -18,7 +18,7 @@ from markertrack.trial import video_of
 from markertrack.trial.contents import Contents, Tracking, Unfinished, time_scale
 from markertrack.trial.proposing import in_plane
 
-_NEEDED_NEXT = ("scipy.signal", "scipy.interpolate", "scipy.ndimage", "pandas")  # loaded while the video decodes
+_NEEDED_NEXT = ("scipy.ndimage", "pandas")  # loaded while the video decodes
 
 
 def tracked_contents(
