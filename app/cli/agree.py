@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from app.cli import options
-from app.cli.console import print_json, print_table, warn
+from app.cli.console import print_json, print_table, progress_bar, warn
 
 
 def agree(
@@ -23,7 +23,12 @@ def agree(
     from markertrack.trial import TrialFile
 
     chosen = load_scheme(scheme) if scheme else None
-    result = agreement.agree(TrialFile(a).document, TrialFile(b).document, chosen, names=(str(a), str(b)))
+    with progress_bar() as progress:
+        documents = []
+        for number, path in enumerate((a, b)):
+            progress("Reading the trials", number / 2)
+            documents.append(TrialFile(path).document)
+        result = agreement.agree(documents[0], documents[1], chosen, names=(str(a), str(b)), progress=progress)
     for message in result["warnings"]:
         warn(message)
     if as_json:

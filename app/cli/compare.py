@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli import options
-from app.cli.console import print_json, print_table, warn
+from app.cli.console import print_json, print_table, progress_bar, warn
 from markertrack.base.messages import as_flag
 from markertrack.errors import worded
 
@@ -34,10 +34,16 @@ def compare(
     from markertrack.trial import TrialFile
 
     bands = load_reference(reference)
-    documents = [(file.path, file.document) for file in map(TrialFile, find_trials(trials, warn))]
-    result = comparison.compare(documents, bands)
-    if output is not None:
-        write_comparison(result, output)
+    paths, documents = find_trials(trials, warn), []
+    with progress_bar() as progress:
+        for number, path in enumerate(paths):
+            progress("Reading the trials", number / len(paths))
+            documents.append((path, TrialFile(path).document))
+        progress("Comparing the trials", 0)
+        result = comparison.compare(documents, bands)
+        if output is not None:
+            progress("Drawing the report", 0.5)
+            write_comparison(result, output)
     for warning in result.warnings:
         warn(warning.text)
     if as_json:

@@ -35,15 +35,14 @@ def export(
     """Write a data set, a report or another format."""
     from markertrack.batch import exporting, find_trials
     from markertrack.gait import load_scheme
-    from markertrack.trial import TrialFile
 
     chosen = load_scheme(scheme) if scheme else None
-    documents = [(file.path, file.document) for file in map(TrialFile, find_trials(trials, warn))]
+    paths = find_trials(trials, warn)
     warnings: list[str] = []
     how: dict[str, Any] = {"scheme": chosen, "reviewed_only": reviewed_only, "resample": resample, "folds": folds}
     how["reference"] = reference
     with progress_bar() as progress:
-        written = exporting.export(documents, output, format.lower(), progress=progress, warn=warnings.append, **how)
+        written = exporting.export(paths, output, format.lower(), progress=progress, warn=warnings.append, **how)
     for message in warnings:
         warn(message)
     print(*written, sep="\n")

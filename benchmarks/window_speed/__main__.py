@@ -23,8 +23,9 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.processes import apart
 from benchmarks.window_speed import plots, reopening, trials, working
-from benchmarks.window_speed.timing import apart, show
+from benchmarks.window_speed.timing import show
 from markertrack.video import cache
 
 WORK = ("steps", "jumps", "proxy", "playback", "edits")

@@ -10,7 +10,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from app.gui.models.axis import USUAL_SPAN_S
-from benchmarks.window_speed.timing import new_window, peak_megabytes, rest, show, wait
+from benchmarks.processes import peak_megabytes
+from benchmarks.window_speed.timing import new_window, rest, show, wait
 from benchmarks.window_speed.working import Key, Modifier, Operator
 
 

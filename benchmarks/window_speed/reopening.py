@@ -8,7 +8,8 @@ import numpy as np
 
 from app.gui.frames.cache import FrameCache, Recording
 from app.gui.frames.proxy import Proxy
-from benchmarks.window_speed.timing import apart, new_window, peak_megabytes, show, wait
+from benchmarks.processes import apart, peak_megabytes
+from benchmarks.window_speed.timing import new_window, show, wait
 from benchmarks.window_speed.working import JUMPS_PER_S, Operator
 from markertrack.video import VideoReader, cache
 

@@ -1,18 +1,15 @@
 """A window in a process of its own, and waiting for it."""
 
-import multiprocessing
 import os
 import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import psutil
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -20,12 +17,6 @@ from PySide6.QtWidgets import QApplication
 from app.gui.shell.application import quick_to_answer
 from app.gui.shell.main_window import MainWindow
 from markertrack.video import cache
-
-
-def apart(work: Callable, *arguments):
-    """In a new process, so that no memory, import or index of an earlier part counts."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
 
 
 @contextmanager
@@ -68,13 +59,3 @@ def show(name: str, times_s: list[float], baseline_s: float | None = None) -> No
     median, high, worst = 1000 * np.percentile(times_s, [50, 95, 100])
     ratio = f"{1000 * baseline_s / high:9.0f}×" if baseline_s else ""
     print(f"{name:52}{len(times_s):5}{median:9.1f}{high:9.1f}{worst:9.1f}{ratio}", flush=True)
-
-
-def peak_megabytes() -> float:
-    if sys.platform == "win32":
-        return psutil.Process().memory_info().peak_wset / 1e6
-    if sys.platform == "linux":  # its `ru_maxrss` starts at that of the parent process
-        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

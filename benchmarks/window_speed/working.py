@@ -12,7 +12,8 @@ from PySide6.QtTest import QTest
 
 from app.gui.models.axis import USUAL_SPAN_S
 from app.gui.shell.main_window import MainWindow
-from benchmarks.window_speed.timing import new_window, peak_megabytes, rest, show, wait
+from benchmarks.processes import peak_megabytes
+from benchmarks.window_speed.timing import new_window, rest, show, wait
 
 PRESSES_PER_S, JUMPS_PER_S = 30, 3
 Key, Modifier = Qt.Key, Qt.KeyboardModifier

@@ -1,6 +1,7 @@
 """Trials as files for other programs. A format loads only when it is used."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from markertrack.errors import InputError
 from markertrack.formats.task import Task
 from markertrack.gait.model import Scheme
 from markertrack.results.naming import trial_names
-from markertrack.trial import Document
+from markertrack.trial import TRIAL_NAME, Document, TrialFile
 
 __all__ = ["FORMATS", "Format", "export"]
 
@@ -35,7 +36,7 @@ FORMATS = {
 
 
 def export(
-    documents: Sequence[tuple[Path, Document]],
+    trials: Sequence[Path | tuple[Path, Document]],
     folder: Path,
     format: str = "csv",
     *,
@@ -47,14 +48,16 @@ def export(
     progress: Progress = no_progress,
     warn: Callable[[str], None] = lambda message: None,
 ) -> list[Path]:
-    """Write the trials, each given with the path of its file, into `folder`: all of the files or none.
+    """Write the trials into `folder`: all of the files or none.
 
+    Those given by their path alone are read one at a time, so that a study of any size fits in memory.
     `warn` hears what was assumed or left out. The files say so too.
     """
     _check_options(
         format, reviewed_only=reviewed_only, resample=resample, folds=folds is not None, reference=bool(reference)
     )
-    paths = [path for path, _ in documents]
+    paths = [trial if isinstance(trial, Path) else trial[0] for trial in trials]
+    paths = [path / TRIAL_NAME if os.path.isdir(path) else path for path in paths]
     if not paths:
         raise InputError("There is no trial to export. Name at least one.")
     seen = set()
@@ -63,30 +66,57 @@ def export(
             raise InputError(f"{path} is named twice, so its strides would count twice. Name each trial once.")
         seen.add(path.resolve())
 
-    tasks = []
-    for number, ((path, document), name) in enumerate(zip(documents, trial_names(documents), strict=True)):
-        own_progress = _share_of(progress, number, len(paths))
-        document.analyse(_share_of(progress, 0, len(paths)))
-        chosen = scheme or document.settings.scheme
-        tasks.append(Task(path, document, name, folder, chosen, reviewed_only, own_progress, warn, reference))
-    if reviewed_only and not any(leg.reviewed_strides for task in tasks for leg in task.legs):
+    if len(trials) == 1:
+        trials = [_read(trials[0])]
+
+    def documents() -> Iterator[tuple[Path, Document]]:
+        for number, trial in enumerate(trials):
+            progress("Reading the trials", number / len(trials))
+            yield _read(trial)
+
+    def tasks(stage: str) -> Iterator[Task]:
+        for number, (trial, name) in enumerate(zip(trials, names, strict=True)):
+            own_progress = _share_of(progress, number, len(trials))
+            own_progress(f"{stage} {name}", 0)
+            path, document = _read(trial)
+            if not document.is_analysed:
+                document.analyse(own_progress)
+            chosen = scheme or document.settings.scheme
+            yield Task(path, document, name, folder, chosen, reviewed_only, own_progress, warn, reference)
+
+    def to_write() -> Iterator[Task]:
+        for task in tasks("Exporting"):
+            if reviewed_only and not _is_reviewed(task):
+                warn(f"{task.path} has no reviewed stride, so none of its labels is exported.")
+            yield task
+
+    names = trial_names(documents())  # a damaged trial is also found here, before the long part
+    if reviewed_only and not any(map(_is_reviewed, tasks("Checking"))):
         raise InputError(
             f"{paths[0] if len(paths) == 1 else 'These trials'}: no stride has been reviewed. "
             "Confirm strides in the window, or export without ⟦reviewed_only⟧."
         )
-    for task in tasks:
-        if reviewed_only and not any(leg.reviewed_strides for leg in task.legs):
-            warn(f"{task.path} has no reviewed stride, so none of its labels is exported.")
     with staged_folder(folder) as stage:
         if format == "csv":
-            from markertrack.formats.dataset import write_dataset
+            from markertrack.formats.dataset import deal_folds, write_dataset
 
-            write_dataset(tasks, stage, resample=resample, folds=folds, progress=progress)
+            dealt = None if folds is None else deal_folds(tasks("Counting the strides of"), folds)
+            write_dataset(to_write(), stage, several=len(trials) > 1, resample=resample, folds=dealt)
         else:
-            for task in tasks:
-                task.progress(f"Exporting {task.name}", 0)
+            for task in to_write():
                 import_module(f"markertrack.{FORMATS[format].module}").write(task, stage)
         return [folder / file.name for file in sorted(stage.iterdir())]
+
+
+def _read(trial: Path | tuple[Path, Document]) -> tuple[Path, Document]:
+    if not isinstance(trial, Path):
+        return trial
+    file = TrialFile(trial)
+    return file.path, file.document
+
+
+def _is_reviewed(task: Task) -> bool:
+    return any(leg.reviewed_strides for leg in task.legs)
 
 
 def _check_options(format: str, **given: bool) -> None:

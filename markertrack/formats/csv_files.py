@@ -2,9 +2,14 @@
 
 import json
 import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import msgspec
+import numpy as np
 
 from markertrack.gait.model import Scheme
 from markertrack.results import tables
@@ -22,6 +27,9 @@ TABLES: dict[str, tables.TableMaker] = {
     "strides.csv": tables.of_all_legs(tables.strides_table),
 }
 SUMMARY_NAME = "summary.json"
+_LINE_END = b"\r\n"
+_CELLS_AT_ONCE = 200_000
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 
 
@@ -41,14 +49,42 @@ def write_csv_files(document: Document, folder: Path, scheme: Scheme | None = No
 
 def write_table(table: "pd.DataFrame", path: Path) -> Path:
     """UTF-8, with an empty cell for what is unknown. No text can become a spreadsheet formula."""
-    table = table.copy(deep=False)
-    for name in table.select_dtypes(exclude=["number", "bool"]).columns:
-        risky = {text: safe for text in table[name].dropna().unique() if (safe := as_text(text)) != text}
-        if risky:
-            table[name] = table[name].replace(risky)
-    header = [as_text(name) for name in table.columns]
-    table.to_csv(path, index=False, header=header, lineterminator="\r\n", encoding="utf-8", errors="replace")
+    with path.open("wb") as file:
+        write_header(list(table.columns), file)
+        write_rows(table, file)
     return path
+
+
+def write_header(columns: Sequence[str], file: BinaryIO) -> None:
+    file.write(b",".join(map(_cell, columns)) + _LINE_END)
+
+
+def write_rows(table: "pd.DataFrame", file: BinaryIO, on_share: Callable[[float], None] = lambda share: None) -> None:
+    """The same bytes as pandas writes, several times sooner."""
+    columns = [column for _, column in table.items()]
+    step = max(_CELLS_AT_ONCE // len(columns), 1)
+    for start in range(0, len(table), step):
+        on_share(start / len(table))
+        cells = [_cells(column.iloc[start : start + step]) for column in columns]
+        file.write(_LINE_END.join(map(b",".join, zip(*cells, strict=True))) + _LINE_END)
+
+
+def _cells(column: "pd.Series[Any]") -> list[bytes]:
+    if column.dtype == np.float64 or column.dtype == np.int64:
+        numbers = column.to_numpy()
+        cells = msgspec.json.encode(numbers.tolist())[1:-1].replace(b"null", b"").split(b",")
+        size = np.abs(numbers)
+        for row in np.flatnonzero((size >= 1e16) | ((size > 0) & (size < 1e-4))).tolist():  # not as JSON has them
+            cells[row] = repr(numbers[row].item()).encode()
+        return cells
+    values = np.where(column.isna(), "", column.to_numpy(object)).tolist()
+    return list(map(lru_cache(maxsize=None, typed=True)(_cell), values))
+
+
+def _cell(value: object) -> bytes:
+    text = as_text(value) if isinstance(value, str) else str(value)
+    quoted = '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return quoted.encode(errors="replace")
 
 
 def as_text(cell: str) -> str:

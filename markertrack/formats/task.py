@@ -24,7 +24,7 @@ class Task:
     warn: Callable[[str], None]
     reference: Path | None = None  # bands for the report, in place of the shipped ones
 
-    @cached_property
+    @property  # not cached: holding itself, a task would keep its trial in memory until the next collection
     def legs(self) -> tuple["Task", ...]:
         """The same task for each labelled leg. The members below are of one leg."""
         return tuple(self if leg is self.document else replace(self, document=leg) for leg in self.document.legs)

@@ -1,5 +1,6 @@
 """How well two raters' trials of one recording agree."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from markertrack import gait
+from markertrack.base.progress import Progress, no_progress
 from markertrack.errors import InputError
 from markertrack.gait.model import EVENT_KINDS, Event, Scheme
 from markertrack.results.tables import included
@@ -37,7 +39,12 @@ class _Pair(NamedTuple):
 
 
 def agree(
-    a: Document, b: Document, scheme: Scheme | None = None, *, names: tuple[str, str] = ("Trial A", "trial B")
+    a: Document,
+    b: Document,
+    scheme: Scheme | None = None,
+    *,
+    names: tuple[str, str] = ("Trial A", "trial B"),
+    progress: Progress = no_progress,
 ) -> dict[str, Any]:
     """Agreement by frame and by event, as JSON values; docs/exports.md describes them. Differences are B less A."""
     sources = a.contents.source, b.contents.source
@@ -46,6 +53,10 @@ def agree(
             f"{names[0]} and {names[1]} are trials of different recordings ({sources[0].name} and {sources[1].name} "
             "differ in content). Give two trials of the same video."
         )
+    for rater in (a, b):
+        if not rater.is_analysed:
+            rater.analyse(progress)
+    progress("Comparing the labels", 0)
     if scheme is None:  # raters who marked only contacts and toe-offs have no finer phases to compare
         coarse = any(gait.missing_kinds(rater.labelling, a.settings.scheme) for rater in (a, b))
         scheme = gait.load_scheme("stance-swing") if coarse else a.settings.scheme
@@ -55,6 +66,7 @@ def agree(
         a = next(leg for leg in a.legs if leg.side == b.side)
     result = _of_leg(a, b, scheme, names)
     if len(a.legs) > 1 and len(b.legs) > 1 and a.opposite and b.opposite:
+        progress("Comparing the labels", 0.5)
         result["other_leg"] = {"side": a.opposite.side, **_of_leg(a.opposite, b.opposite, scheme, names)}
     return result
 
@@ -111,7 +123,8 @@ def _pairs(a: Document, b: Document) -> list[_Pair]:
             present = [event for event in (of_a, of_b) if event]
             edited = any(event.source in _BY_A_PERSON for event in present)
             if len(present) == 1:
-                edited = edited or any(abs(time_s - present[0].time_s) <= reach_s for time_s in deleted_s[kind])
+                time_s, own_s = present[0].time_s, deleted_s[kind]
+                edited = edited or bisect_left(own_s, time_s - reach_s) < bisect_right(own_s, time_s + reach_s)
             pairs.append(_Pair(kind, of_a.time_s if of_a else None, of_b.time_s if of_b else None, edited))
     return pairs
 
@@ -122,7 +135,7 @@ def _rescaled(events: Sequence[Event], factor: float) -> tuple[Event, ...]:
 
 def _deleted_s(kind: str, a: Document, b: Document) -> list[float]:
     edits = (edit for edit in (*a.edits, *b.edits) if isinstance(edit, EventEdit))
-    return [a.clock.time_at(edit.position) for edit in edits if edit.deleted and edit.kind == kind]
+    return sorted(a.clock.time_at(edit.position) for edit in edits if edit.deleted and edit.kind == kind)
 
 
 def _matched(a: list[Event], b: list[Event], reach_s: float) -> list[tuple[Event | None, Event | None]]:

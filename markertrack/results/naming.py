@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 from markertrack.trial import TRIAL_NAME, Document
@@ -31,7 +31,7 @@ def free_name(name: str, taken_casefolded: Container[str]) -> str:
     return candidate
 
 
-def trial_names(documents: Sequence[tuple[Path, Document]]) -> list[str]:
+def trial_names(documents: Iterable[tuple[Path, Document]]) -> list[str]:
     """A trial is called after its file or, where that is trial.mtrk, its folder. Namesakes add the folder above."""
     words = [_words(path, document) for path, document in documents]
     counts = Counter(safe_name(own[-1]).casefold() for own in words)

@@ -1,6 +1,7 @@
 """One leg as tidy tables. Times are rounded to the microsecond, positions and angles to a thousandth."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -201,7 +202,11 @@ def of_all_legs(make: TableMaker) -> TableMaker:
 def included(events: tuple[Event, ...], *documents: Document) -> list[Event]:
     """The events that lie in no excluded span of any of the documents."""
     spans = [blank for document in documents for blank in document.blanks if blank.reason == "excluded"]
-    return [event for event in events if not any(span.start_s < event.time_s < span.end_s for span in spans)]
+    spans = sorted(span for span in spans if span.start_s < span.end_s)
+    time_s = _floats([event.time_s for event in events])
+    begun = np.searchsorted([span.start_s for span in spans], time_s, side="left")
+    ended = np.searchsorted(sorted(span.end_s for span in spans), time_s, side="right")
+    return list(compress(events, begun == ended))
 
 
 def _table(columns: dict[str, Any]) -> "pd.DataFrame":

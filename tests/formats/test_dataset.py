@@ -1,12 +1,16 @@
 import csv
 import hashlib
 import json
+import weakref
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from markertrack.batch import exporting
+from markertrack.formats import csv_files
 from markertrack.formats.dataset.resampling import at_frames
+from markertrack.trial import TrialFile
 from tests.trials import add_span, make_log, make_trial, review, walk_of, without_markers
 
 TABLES = ["frames.csv", "events.csv", "phases.csv", "spans.csv", "strides.csv", "sensors.csv"]
@@ -136,3 +140,36 @@ def test_mixed_schemes_units_and_repeated_recordings_are_pointed_out(command, tm
     assert all(words in err for words in ("different schemes", "different units", "same recording"))
     assert "different schemes" not in command("export", a.path, b.path, "-o", out, "--scheme", "pressure").err
     assert set(pd.read_csv(out / "frames.csv")["scheme"]) == {"pressure"}
+
+
+def test_a_study_is_read_one_trial_at_a_time_with_progress_that_only_rises(study, out, monkeypatch):
+    alive, most_alive, shares = weakref.WeakSet(), [], []
+
+    def opened(path):
+        alive.add((file := TrialFile(path)).document)
+        return file
+
+    def progress(stage, share_done):
+        if stage.startswith("Exporting") and 0 < 3 * share_done % 1 < 1:
+            most_alive.append(len(alive))
+        if not stage.startswith("Reading"):
+            shares.append(share_done)
+
+    monkeypatch.setattr(exporting, "TrialFile", opened)
+    exporting.export([file.path for file in study], out, progress=progress)
+    assert set(most_alive) == {1}
+    assert shares == sorted(shares) and (shares[0], shares[-1]) == (0, 1)
+
+
+def test_a_table_is_written_as_pandas_would(tmp_path, monkeypatch):
+    monkeypatch.setattr(csv_files, "_CELLS_AT_ONCE", 500)
+    random = np.random.default_rng(0)
+    edges = [0.0, -0.0, np.nan, np.inf, -np.inf, 1e-4, 9.9e-5, 1e15, 1e16, 5e-324, 100.0]
+    numbers = np.append(random.normal(size=1000) * 10.0 ** random.integers(-9, 20, 1000), edges)
+    cells = np.array(["a", "", None, np.nan, 'say "b"', "c,d", "e\nf", "g\rh", " Zoë", "\ud800", 1, 1.0, True], object)
+    table = pd.DataFrame({"float": numbers, "rounded": numbers.round(3), "a,b": random.choice(cells, len(numbers))})
+    table["int"], table["flag"] = random.integers(-(2**62), 2**62, len(table)), numbers > 0
+    table["stride"] = pd.Series(random.choice([1, 20, np.nan], len(table))).astype("Int64")
+    for rows in (table, table.head(0)):
+        rows.to_csv(tmp_path / "theirs.csv", index=False, lineterminator="\r\n", errors="replace")
+        assert csv_files.write_table(rows, tmp_path / "ours.csv").read_bytes() == (tmp_path / "theirs.csv").read_bytes()

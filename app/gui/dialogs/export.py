@@ -21,7 +21,7 @@ from markertrack.base.progress import Progress
 from markertrack.batch.exporting import FORMATS, export
 from markertrack.gait import BUILT_IN_SCHEMES, load_scheme
 from markertrack.results.warnings import side_is_unknown
-from markertrack.trial import TrialFile, is_all_tracked
+from markertrack.trial import is_all_tracked
 
 EXPORT = "export"
 _FILES_NAMED = 12
@@ -183,12 +183,8 @@ class ExportDialog(Dialog):
         warnings: list[str] = []
 
         def work(progress: Progress) -> list[Path]:
-            trials = [(file.path, file.document) for file in files]
-            for number, path in enumerate(others):
-                progress("Reading the trials", number / len(others))
-                trials.append((path, TrialFile(path).document))
             return export(
-                trials,
+                [*((file.path, file.document) for file in files), *others],
                 folder,
                 format,
                 scheme=scheme,

@@ -2,18 +2,19 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from markertrack.errors import InputError
 from markertrack.formats.task import Task
 
 
-def deal_folds(tasks: Sequence[Task], count: int) -> list[int]:
+def deal_folds(tasks: Iterable[Task], count: int) -> list[int]:
     """Each trial's fold, from 1. The folds get about as many strides each, whatever order the trials come in."""
-    subjects = [_subject(task) for task in tasks]
+    subjects = []
     strides: Counter[str] = Counter()
-    for subject, task in zip(subjects, tasks, strict=True):
-        strides[subject] += sum(
+    for task in tasks:
+        subjects.append(_subject(task))
+        strides[subjects[-1]] += sum(
             len(leg.reviewed_strides if leg.reviewed_only else leg.document.strides) for leg in task.legs
         )
     with_strides = len(+strides)

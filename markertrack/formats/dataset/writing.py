@@ -1,9 +1,8 @@
 """The tables of a data set, one trial at a time, so that a study of any size fits in memory."""
 
 import json
-import shutil
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,11 +10,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from markertrack import gait
-from markertrack.base.progress import Progress
 from markertrack.base.siblings import sync
 from markertrack.formats import csv_files
 from markertrack.formats.dataset import package
-from markertrack.formats.dataset.folds import deal_folds
+from markertrack.formats.dataset.growing import GrowingTable
+from markertrack.formats.dataset.mixture import Mixture
 from markertrack.formats.dataset.resampling import at_frames
 from markertrack.formats.task import Task
 from markertrack.results import tables
@@ -31,80 +30,62 @@ class _Part(NamedTuple):
     channels: Sequence[tuple[str, sync.Channel | None]] = ()  # the columns that come from a log; None for text
 
 
-def write_dataset(tasks: Sequence[Task], stage: Path, *, resample: bool, folds: int | None, progress: Progress) -> None:
-    _warn_of_mixtures(tasks, resample)
-    keys: dict[Task, dict[str, Any]] = {task: {} for task in tasks}
-    if len(tasks) > 1:
-        keys = {task: {"trial": task.name, "subject": task.document.settings.subject} for task in tasks}
-    if folds is not None:
-        for task, fold in zip(tasks, deal_folds(tasks, folds), strict=True):
-            keys[task]["fold"] = fold
-    summaries = {task.name: _summary(task) for task in tasks}
-
-    makers: dict[str, Callable[[Task], _Part | None]] = {}
-    if len(tasks) > 1:
-        makers["trials.csv"] = lambda task: _Part(pd.DataFrame([overview(summary_of(task.document, task.scheme))]))
-    makers |= {name: partial(_labels, name) for name in csv_files.TABLES}
-    if resample:
-        makers["frames.csv"] = _frames_with_sensors
-    for index in range(max(len(task.document.logs) for task in tasks)):
-        makers[csv_files.sensors_file_name(index)] = partial(_sensors, index)
+def write_dataset(
+    tasks: Iterable[Task], stage: Path, *, several: bool, resample: bool, folds: Sequence[int] | None
+) -> None:
+    """`folds` has each trial's."""
+    grown: dict[str, GrowingTable] = {}
+    channels: dict[str, list[tuple[str, sync.Channel | None]]] = defaultdict(list)
+    keys, summaries, mixture = {}, {}, Mixture(resample)
+    for number, task in enumerate(tasks):
+        mixture.add(task)
+        key: dict[str, Any] = {"trial": task.name, "subject": task.document.settings.subject} if several else {}
+        key |= {} if folds is None else {"fold": folds[number]}
+        summary = summary_of(task.document, task.scheme)
+        parts = {"trials.csv": _Part(pd.DataFrame([overview(summary)]))} if several else {}
+        parts |= _parts(task, resample)
+        keys[task.name], summaries[task.name] = key, _of_chosen_strides(summary, parts["strides.csv"].table, task)
+        cells, cells_done = sum(part.table.size for part in parts.values()), 0
+        for name, (table, own_channels) in parts.items():
+            on_share = partial(_tell, task, cells_done / cells, table.size / cells)
+            table = table.assign(**key)[list(dict.fromkeys([*key, *table.columns]))]
+            grown.setdefault(name, GrowingTable(stage / name)).add(table, on_share)
+            channels[name] += own_channels
+            cells_done += parts[name].table.size
+    mixture.finish(task.warn)
     resources = []
-    for number, (name, make) in enumerate(makers.items()):
-        tick = partial(progress, f"Writing {name}", number / len(makers))
-        resources.append(_write_table(stage / name, make, keys, tick))
+    for name, whole in grown.items():
+        tick = partial(task.progress, f"Finishing {name}", 1.0)
+        tick()
+        whole.finish(tick)
+        resources.append(package.table_resource(whole.path, whole.columns, channels[name], task.warn))
 
-    several = {"trials": [keys[task] | summaries[task.name] for task in tasks]}
-    _write_json(stage / csv_files.SUMMARY_NAME, several if len(tasks) > 1 else summaries[tasks[0].name])
+    every = {"trials": [keys[name] | summary for name, summary in summaries.items()]}
+    _write_json(stage / csv_files.SUMMARY_NAME, every if several else summaries[task.name])
     resources.append(package.resource(stage / csv_files.SUMMARY_NAME))
-    options = {"reviewed_only": tasks[0].reviewed_only, "resample": resample, "folds": folds}
+    options = {"reviewed_only": task.reviewed_only, "resample": resample, "folds": folds and max(folds)}
     _write_json(stage / package.PACKAGE_NAME, package.package(resources, summaries, options))
 
 
-def _write_table(
-    path: Path, make: Callable[[Task], _Part | None], keys: dict[Task, dict[str, Any]], tick: Callable[[], None]
-) -> dict[str, Any]:
-    # Trials differ in their markers and channels, so a first pass finds all the columns.
-    columns: list[str] = []
-    channels: list[tuple[str, sync.Channel | None]] = []
-    for task, key in keys.items():
-        tick()
-        if part := make(task):
-            columns = _merged(columns, list(dict.fromkeys([*key, *part.table.columns])))
-            channels += part.channels
-    piece = path.with_suffix(".part")
-    with path.open("wb") as whole:
-        for task, key in keys.items():
-            tick()
-            if part := make(task):
-                table = part.table.assign(**key).reindex(columns=columns)
-                header_bytes = csv_files.write_table(table.head(0), piece).stat().st_size
-                with csv_files.write_table(table, piece).open("rb") as rows:
-                    rows.seek(header_bytes if whole.tell() else 0)
-                    shutil.copyfileobj(rows, whole)
-    piece.unlink()
-    return package.table_resource(path, columns, channels, next(iter(keys)).warn)
+def _tell(task: Task, share_before: float, own_share: float, share_done: float) -> None:
+    task.progress(f"Exporting {task.name}", share_before + own_share * share_done)
 
 
-def _merged(columns: list[str], others: list[str]) -> list[str]:
-    """Each new column goes before the known one that follows it."""
-    merged, place = list(columns), len(columns)
-    for column in reversed(others):
-        if column in merged:
-            place = merged.index(column)
-        else:
-            merged.insert(place, column)
-    return merged
+def _parts(task: Task, resample: bool) -> dict[str, _Part]:
+    makers: dict[str, Callable[[Task], _Part]] = {name: partial(_labels, name) for name in csv_files.TABLES}
+    if resample:
+        makers["frames.csv"] = _frames_with_sensors
+    for index in range(len(task.document.logs)):
+        makers[csv_files.sensors_file_name(index)] = partial(_sensors, index)
+    return {name: make(task) for name, make in makers.items()}
 
 
 def _labels(name: str, task: Task) -> _Part:
     return _Part(_chosen_rows(csv_files.TABLES[name](task.document, task.scheme), task))
 
 
-def _sensors(index: int, task: Task) -> _Part | None:
+def _sensors(index: int, task: Task) -> _Part:
     document = task.document
-    if index >= len(document.logs):
-        return None
     log = document.logs[index].log
     channels: list[tuple[str, sync.Channel | None]] = [
         *zip(tables.channel_columns(document, index), log.channels, strict=True)
@@ -147,34 +128,13 @@ def _chosen_rows(table: pd.DataFrame, task: Task) -> pd.DataFrame:
     return table[chosen]
 
 
-def _summary(task: Task) -> dict[str, Any]:
-    summary = summary_of(task.document, task.scheme)
+def _of_chosen_strides(summary: dict[str, Any], table: pd.DataFrame, task: Task) -> dict[str, Any]:
     if task.reviewed_only:
-        table = _labels("strides.csv", task).table
         gaits = {side: gait.summarise(table[table["side"] == side])[0] for side in summary["legs"]}
         summary["gait"] = gaits[summary["side"]]
         if other := summary["other_leg"]:
             other["gait"], summary["symmetry"] = gaits[other["side"]], symmetry(gaits)
     return summary
-
-
-def _warn_of_mixtures(tasks: Sequence[Task], resample: bool) -> None:
-    warn = tasks[0].warn
-    if len({task.scheme for task in tasks}) > 1:
-        names = ", ".join(sorted({task.scheme.name for task in tasks}))
-        warn(f"The trials use different schemes ({names}), whose phases do not compare. Give ⟦scheme⟧ to use one.")
-    of_recording: dict[str, list[Task]] = defaultdict(list)
-    for task in tasks:
-        earlier = of_recording[task.document.contents.source.fingerprint]
-        if twin := next((other for other in earlier if task.document.overlaps(other.document)), None):
-            warn(f"{twin.name} and {task.name} cover the same part of the same recording, so its strides count twice.")
-        earlier.append(task)
-        for synced in task.document.logs:
-            if synced.alignment.clock is None:
-                lost = "no phase, and its columns of frames.csv are empty" if resample else "no phase"
-                warn(f"{task.name}: {synced.name} is not on the video's clock, so its rows have {lost}.")
-    if resample and not any(task.document.logs for task in tasks):
-        warn("No trial has a sensor log, so ⟦resample⟧ adds nothing.")
 
 
 def _write_json(path: Path, value: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,13 +26,16 @@ _IN_THE_BANNER = ("strides_left_out", "all_strides_left_out", "no_stride")
 def write_report(task: Task, path: Path) -> None:
     reference = load_reference(task.reference)
     tasks = sorted(task.legs, key=lambda own: own.document.side)
+    tell = partial(task.progress, f"Drawing the report of {task.name}")
     legs = [measure(own.document, own.reviewed_strides if task.reviewed_only else None) for own in tasks]
+    tell(0.15)
     band = band_for(legs, reference)
     if task.reference and not band.fits:
         task.warn(f"{task.name}: {band.text}")
     summary = summary_of(task.document, task.scheme, in_words)
     coded = zip(summary["warning_codes"], summary["warnings"], strict=True)
     warnings = [text for code, text in coded if code not in _IN_THE_BANNER]
+    tell(0.3)
     with printed(path, "Gait report", ", ".join(filter(None, [summary["subject"], task.name]))) as booklet:
         first, second = booklet.new_page(), booklet.new_page()
         _heading(first, task, legs, summary)
@@ -41,7 +45,9 @@ def write_report(task: Task, path: Path) -> None:
             y = trial_tables.phases(first, y + 8, legs, band, task.scheme)
         notes = [Note("Warning", warning, WARNING) for warning in warnings]
         booklet.notes(first, y + 8, "Data quality", [*notes, *_quality(task, summary)])
+        tell(0.45)
         _curves(second, legs, band)
+        tell(0.6)
 
 
 def _heading(page: Sheet, task: Task, legs: Sequence[Measures], summary: dict[str, Any]) -> None:
