@@ -75,7 +75,7 @@ def whole_key_of(file: Path, between_blocks: Callable[[bool], None]) -> str:
                 hashed.update(block)
         digest = hashed.digest()
         if stamp_of(file) == stamp:
-            store(likeness, {f"digest {stamp}": digest, "read": b""})
+            store_all(likeness, {f"digest {stamp}": digest, "read": b""})
     return f"{__version__} {av.__version__} {digest.hex()}"
 
 
@@ -102,7 +102,11 @@ def load(key: str, name: str) -> bytes | None:
     return data
 
 
-def store(key: str, entries: Mapping[str, bytes]) -> bool:
+def store(key: str, name: str, data: bytes) -> None:
+    store_all(key, {name: data})
+
+
+def store_all(key: str, entries: Mapping[str, bytes]) -> bool:
     """Whether all were stored. Making room looks at every entry, so give many at once."""
     needed_bytes = sum(len(data) + _CHECK_BYTES for data in entries.values())
     if not is_enabled() or needed_bytes > LIMIT_BYTES:

@@ -166,12 +166,12 @@ def test_an_index_is_kept_under_any_name_until_it_is_stale_or_damaged(tmp_path, 
 def test_the_cache_drops_what_was_used_longest_ago(scans, monkeypatch):
     monkeypatch.setattr(cache, "LIMIT_BYTES", 2500)
     for name in "ab":
-        cache.store("key", {name: name.encode() * 1000})
+        cache.store("key", name, name.encode() * 1000)
     for entry in cache.folder().iterdir():
         os.utime(entry, (1, 1))
     assert cache.load("key", "a") == b"a" * 1000
-    cache.store("key", {"c": b"c" * 1000})
-    cache.store("key", {"d": b"d" * 3000})
+    cache.store("key", "c", b"c" * 1000)
+    cache.store("key", "d", b"d" * 3000)
     assert [name for name in "abcd" if cache.load("key", name)] == ["a", "c"]
     (cache.folder() / "mine.txt").write_text("not the cache's")
     assert cache.size_bytes() == cache.clear() > 2000

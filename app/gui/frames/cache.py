@@ -1,5 +1,6 @@
 """Decoded frames on both sides of the playhead: the nearest whole, and more as copies at the screen's size."""
 
+import os
 from bisect import bisect_right
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,7 @@ from markertrack.video.reader import first_frame
 
 _MOST_BYTES = 72_000_000
 _FEWEST_FRAMES, _MOST_FRAMES = 20, 240
+_MOST_THREADS = 6  # each holds a picture
 _RUN_FRAMES = 64  # going back means decoding forward from a key frame, so a long run of what that passes is kept
 _COPY_REACH_FRAMES = FURTHEST_BACK_FRAMES + _RUN_FRAMES
 _COPY_QUALITY = 92
@@ -28,7 +30,10 @@ class Recording(NamedTuple):
     frame_count: int
 
     def reader(self, progress: Progress) -> VideoReader:
-        return VideoReader(self.path, continued_by=self.continued_by, frame_count=self.frame_count, progress=progress)
+        threads = min((os.cpu_count() or 1) + 1, _MOST_THREADS)
+        return VideoReader(
+            self.path, continued_by=self.continued_by, frame_count=self.frame_count, threads=threads, progress=progress
+        )
 
 
 class FrameCache:

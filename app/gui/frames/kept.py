@@ -53,7 +53,7 @@ class Kept:
             entries[f"{self._name} {chunk}"] = msgspec.msgpack.encode(merged)
         listed = self.has.copy()
         listed[list(jpegs)] = True
-        is_kept = cache.store(self._key, entries | {self._name: listed.tobytes()})
+        is_kept = cache.store_all(self._key, entries | {self._name: listed.tobytes()})
         self.has[list(jpegs)] = is_kept
         return is_kept
 

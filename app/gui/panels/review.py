@@ -22,6 +22,7 @@ from markertrack.trial import is_all_tracked, is_signed_off
 
 _REST = "Shift every unreviewed event of this kind as far as you have moved the others"
 _SIGN_OFF = "Accept all the labels as they stand (Ctrl+Enter)"
+_FIRST_WARNINGS_AFTER_MS = 300  # they load pandas, which would hold up the first picture
 _WARNINGS_AFTER_MS = 1200  # they take a while to work out, so not during a run of edits
 
 
@@ -78,7 +79,7 @@ class ReviewPanel(Panel):
         self._was_tracking = False
         self._later = QTimer(self, interval=_WARNINGS_AFTER_MS, singleShot=True)
         self._later.timeout.connect(self._find_warnings)
-        self._later.start(0)
+        self._later.start(_FIRST_WARNINGS_AFTER_MS)
         session.changed.connect(self._expect_warnings)
         session.jobs.changed.connect(self._notice_tracking)
         session.jobs.progressed.connect(self._show_progress)

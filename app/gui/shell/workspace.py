@@ -1,10 +1,10 @@
 """The views of one open trial, laid out, and the commands that act on it."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QWidget
 
 from app.gui.dialogs.export import ExportDialog
 from app.gui.dialogs.lists import show_discovery, show_history
@@ -33,11 +33,13 @@ from app.gui.video.filmstrip import Filmstrip
 from app.gui.video.playback import Playback
 from app.gui.video.videos import Videos
 from app.gui.widgets.controls import column, frame, literal
+from app.gui.widgets.tabs import Tabs
 from markertrack.base.tracks import OPPOSITE
 
 _ZOOM_STEP = 1.5
 _WHOLE_SIZES = (1220, 780)
-_TABS = ("Review", "Markers", "Camera", "Sensors", "Strides", "Detector", "Trial")
+_TABS = {title: title.lower() for title in ("Review", "Markers", "Camera", "Sensors", "Strides", "Detector")}
+_TABS["Trial"] = "settings"
 _OVERLAYS = ("skeleton", "angles", "trails")
 
 
@@ -56,23 +58,9 @@ class Workspace(QWidget):
         self.filmstrip = Filmstrip(session, lambda: self.videos.active.viewport)
         self.transport = Transport(session, self.playback, actions, in_study=in_study)
         self.timeline, self.overview = Timeline(session), Overview(session)
-        self.review = ReviewPanel(session, actions)
-        self.markers = MarkersPanel(session)
-        self.camera = CameraPanel(session, actions)
-        self.sensors = SensorsPanel(session, actions)
-        self.strides = StridesPanel(session)
+        self.tabs = Tabs({title: partial(getattr, self, name) for title, name in _TABS.items()})
+        self.review = self.tabs.fill("Review", ReviewPanel(session, actions))
         self.stride_plots = StridePlots(session, self._toggle_stride_plots)
-        self.strides.enlarge_wanted.connect(self._toggle_stride_plots)
-        self.detector = DetectorPanel(session)
-        self.settings = SettingsPanel(session, preferences)
-        self.tabs = QTabWidget(usesScrollButtons=False)
-        self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        panels = (self.review, self.markers, self.camera, self.sensors, self.strides, self.detector, self.settings)
-        for title, panel in zip(_TABS, panels, strict=True):
-            self.tabs.addTab(panel, title)
-        self.tabs.tabBar().setElideMode(Qt.TextElideMode.ElideNone)
-        self.tabs.ensurePolished()
-        self.tabs.setMinimumWidth(self.tabs.tabBar().sizeHint().width() + 2)
         self._lay_out()
         self.timeline.span_wanted.connect(partial(SpanDialog, self, session))
         session.video_changed.connect(self._show_video_parts)
@@ -83,6 +71,32 @@ class Workspace(QWidget):
         self._make_room()
         self._show_video_parts()
         self.banner.refresh()
+
+    @cached_property
+    def markers(self) -> MarkersPanel:
+        return self.tabs.fill("Markers", MarkersPanel(self.session))
+
+    @cached_property
+    def camera(self) -> CameraPanel:
+        return self.tabs.fill("Camera", CameraPanel(self.session, self._actions))
+
+    @cached_property
+    def sensors(self) -> SensorsPanel:
+        return self.tabs.fill("Sensors", SensorsPanel(self.session, self._actions))
+
+    @cached_property
+    def strides(self) -> StridesPanel:
+        panel = StridesPanel(self.session)
+        panel.enlarge_wanted.connect(self._toggle_stride_plots)
+        return self.tabs.fill("Strides", panel)
+
+    @cached_property
+    def detector(self) -> DetectorPanel:
+        return self.tabs.fill("Detector", DetectorPanel(self.session))
+
+    @cached_property
+    def settings(self) -> SettingsPanel:
+        return self.tabs.fill("Trial", SettingsPanel(self.session, self._preferences))
 
     def _lay_out(self) -> None:
         picture = _split(Qt.Orientation.Vertical, self.videos, self.filmstrip, (780, 220), (4, 1))

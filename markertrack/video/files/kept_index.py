@@ -55,7 +55,7 @@ def keep_index(key: str, index: FrameIndex) -> None:
         index.decoded,
         index.decode_errors,
     )
-    cache.store(key, {_NAME: msgspec.msgpack.encode(kept)})
+    cache.store(key, _NAME, msgspec.msgpack.encode(kept))
 
 
 def kept_index(key: str, path: Path) -> FrameIndex | None:
