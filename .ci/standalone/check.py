@@ -1,4 +1,7 @@
-"""Use the built folder as a clinic would, moved elsewhere and with no Python on the path."""
+"""Use the built folder as a clinic would, moved elsewhere and with no Python on the path.
+
+On Linux the window is a real one where there is a display, as under `xvfb-run`.
+"""
 
 import os
 import shutil
@@ -8,50 +11,72 @@ import tempfile
 from pathlib import Path
 
 BUILT = Path(__file__).resolve().parents[2] / "dist" / "MarkerTrack"
-# The launcher's own window on the demo's trial, closed once it has painted.
+KEPT = ("SYSTEMROOT", "TEMP", "DISPLAY", "XAUTHORITY", "QT_QPA_PLATFORM", "WINEDEBUG", "WINEDLLOVERRIDES", "WINEPREFIX")
+# The launcher's own window, closed once it has labelled the video and has the log.
 WINDOW = """
-import sys
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
-from app.cli import launcher
+from app import launcher
 
-def report():
-    print([window.windowTitle() for window in QApplication.topLevelWidgets() if window.isVisible()])
-    QApplication.closeAllWindows()
+def look():
+    for window in QApplication.topLevelWidgets():
+        if (session := getattr(window, "session", None)) and session.document.logs and session.document.events:
+            print("Labelled", ascii(window.windowTitle()), "on", application.platformName(), flush=True)
+            window.close()
 
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "settings")
 application = QApplication([])
-QTimer.singleShot(15000, report)
+timer = QTimer(interval=1000, timeout=look)
+timer.start()
 launcher.main()
+"""
+CLUSTER = """
+import distributed
+from app.cli import main
+
+local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": None}
+with distributed.LocalCluster(n_workers=1, processes=False, scheduler_kwargs={"dashboard": False}, **local) as cluster:
+    main(["batch", "videos", "-o", "cluster", "--end", "6", "--scheduler", cluster.scheduler_address])
 """
 EXPORTS = {"csv": "frames.csv", "eaf": ".eaf", "c3d": ".c3d", "opensim": ".mot", "video": ".mp4", "pdf": ".pdf"}
 
 
 def check(folder: Path) -> None:
-    program = shutil.copytree(BUILT, folder / "MarkerTrack", symlinks=True) / "markertrack"
-    kept = {
-        name: os.environ[name] for name in os.environ.keys() & {"SYSTEMROOT", "TEMP", "WINEDLLOVERRIDES", "WINEPREFIX"}
-    }
-    environment = {**kept, "PATH": "", "HOME": str(folder), "USERPROFILE": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+    installed = shutil.copytree(BUILT, folder / "MarkerTrack", symlinks=True)
+    environment = {name: os.environ[name] for name in KEPT if name in os.environ}
+    environment |= {"PATH": "", "HOME": str(folder), "USERPROFILE": str(folder), "MARKERTRACK_CACHE": str(folder / "c")}
+    if sys.platform == "linux" and "DISPLAY" not in environment:
+        environment["QT_QPA_PLATFORM"] = "offscreen"
 
-    def expect(text: str, *arguments: str) -> None:
-        done = subprocess.run([program, *arguments], cwd=folder, env=environment, capture_output=True, timeout=1200)
+    def expect(text: str, *arguments: str, program: str = "markertrack") -> None:
+        command = [installed / program, *arguments]
+        done = subprocess.run(command, cwd=folder, env=environment, input=b"", capture_output=True, timeout=1200)
         printed = (done.stdout + done.stderr).decode(errors="replace")
-        if done.returncode or text not in printed:
+        if done.returncode or text not in printed or "Traceback" in printed:
             sys.exit(f"{arguments} gave exit {done.returncode}, not 0 and {text!r}:\n{printed}")
-        print("ok:", *arguments[:1], text, flush=True)
+        print("ok:", arguments[0], ascii(next(line for line in printed.splitlines() if text in line)), flush=True)
 
     expect("locked", "demo", "--no-window")
     (folder / "videos").mkdir()
     for name, copy in (("synthetic-walk.mp4", "résultat.mp4"), ("synthetic-shoe.csv", "résultat.csv")):
         shutil.copy(folder / "demo-output" / name, folder / "videos" / copy)
     expect("1 done", "batch", "videos", "-o", "study", "--end", "12")
+    expect("1 done", "-P", "-c", CLUSTER, program="markertrack-window")  # whose workers have no console either
     for name, file in EXPORTS.items():
         expect(file, "export", "study", "-o", name, "--format", name)
-    expect("model.json", "train", "demo-output", "-o", "model.json")
-    expect("Client", "-P", "-c", "import distributed; print(distributed.Client)")
-    expect("Synthetic walker", "-P", "-c", WINDOW, "demo-output/trial.mtrk")
-    if not (folder / "MarkerTrack" / "licences" / "numpy.txt").stat().st_size:
+        if not all(path.stat().st_size for path in (folder / name).iterdir()):
+            sys.exit(f"The {name} export has an empty file.")
+    expect("model.json", "train", "study", "-o", "model.json")
+    expect("", "evaluate", "study", "--detector", "foot-switch", "--figure", "figure.svg")
+    expect("Workbook", "-P", "-c", "import python_calamine; print(python_calamine.CalamineWorkbook)")
+    expect("", "record", "--list")
+    expect("Labelled", "-P", "-c", WINDOW, "videos/résultat.mp4", "videos/résultat.csv", program="markertrack-window")
+
+    index = (installed / "licences" / "INDEX.txt").read_text(encoding="utf-8")
+    if "avcodec" not in index or "Redistribution" not in (installed / "licences" / "numpy.txt").read_text("utf-8"):
         sys.exit("The licences are missing.")
+    if "\nunknown" in index:
+        print("Some native libraries are of unknown origin: see licences/INDEX.txt.")
 
 
 if __name__ == "__main__":
