@@ -133,7 +133,8 @@ class FrameCache:
                 wanted = (*needs.whole, *(number for number in needs.to_show if number not in copied))
                 lacking = next((n for n in wanted if 0 <= n < self.frame_count and n not in self._frames), None)
                 self.busy = lacking is not None or stepping_s is not None
-                calm_s = wish.calm_left_s if wish.playhead in self._frames or wish.playhead in copied else None
+                has_picture = wish.playhead in self._frames or wish.playhead in copied
+                calm_s = wish.calm_left_s if has_picture or (wish.in_proxy and not stepping_s) else None
                 if lacking is not None and calm_s is None:
                     return lacking, needs, wish
                 self._changed.wait(calm_s or stepping_s)

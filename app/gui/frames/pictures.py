@@ -74,7 +74,9 @@ class Pictures:
         direction = 1 if playing else self._wish.direction if moved == 0 else 1 if moved > 0 else -1
         self._stride = min(max(moved, 1), 8) if playing else direction
         self.proxy.playhead = frame
-        self._wish = self._wish._replace(playhead=frame, direction=direction, playing=playing)
+        key = self.keyframes[bisect_right(self.keyframes, frame) - 1]
+        in_proxy = self.proxy.has(frame) or (abs(moved) > _NO_JUMP_FRAMES and self.proxy.has(key))
+        self._wish = self._wish._replace(playhead=frame, direction=direction, playing=playing, in_proxy=in_proxy)
         if moved:
             until_s = time.monotonic() + _STEPPING_S if abs(moved) == 1 and not playing else 0.0
             self._wish = self._wish._replace(stepping_until_s=until_s)
@@ -193,7 +195,7 @@ class Pictures:
         if off_by <= _NO_JUMP_FRAMES or self.stand_in():
             return None
         near = (at + side * step for step in range(1, min(off_by, _STAND_IN_FRAMES)) for side in (-1, 1))
-        return next((n for n in near if 0 <= n < self._frame_count and (self._cache.get(n) or self.proxy.has(n))), None)
+        return next((n for n in near if self._cache.get(n) or self.proxy.has(n)), None)
 
     def _make_stand_in(self, number: int, playhead: int) -> None:
         frame = self._cache.get(number)

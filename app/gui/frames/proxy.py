@@ -44,7 +44,8 @@ class Proxy:
         self._thread.start()
 
     def has(self, number: int) -> bool:
-        return bool(number in self._fresh or self._kept.has[number] or self._unkept.has[number])
+        is_inside = 0 <= number < len(self._kept.has)
+        return bool(is_inside and (number in self._fresh or self._kept.has[number] or self._unkept.has[number]))
 
     def rgb(self, number: int) -> Bytes | None:
         return jpeg.unpacked(self._fresh.get(number) or self._kept.jpeg(number) or self._unkept.jpeg(number))

@@ -26,6 +26,7 @@ class Wish(NamedTuple):
     shown: tuple[int, ...] = ()  # on screen beside the playhead's frame
     likely: tuple[int, ...] = ()  # where the next jump will probably land
     width: int = 0  # of the picture on the screen; 0 if only whole frames will do
+    in_proxy: bool = False  # so the window has a picture to paint before the playhead's frame is decoded
     calm_until_s: float = 0.0  # till then the window is painting, and only the playhead's frame is worked on
     stepping_until_s: float = 0.0  # till then no frame off the way is begun, since each step would abandon it
 

@@ -159,7 +159,7 @@ class VideoView(QWidget):
                 image = drawing.image_of(self.picture.bgra)
                 overlay.draw_loupe(painter, image, QRectF(*self.viewport.box), at, QRectF(self.rect()))
         self.painted_frame, self.painted_stand_in = self.frame, self.stand_in
-        if camera.pictures and self.frame == camera.frame:
+        if camera.pictures and (self.frame == camera.frame or self.stand_in):
             QTimer.singleShot(0, self, camera.pictures.painted)  # after the other views too
 
     def _draw_picture(self, painter: QPainter, picture: Picture) -> None:
