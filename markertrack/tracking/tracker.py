@@ -35,7 +35,8 @@ def track(
 
     The tracks have a row for every frame, on the file's clock. `time_scale` is real seconds per second of the file.
     A profile brings its own colour space, and its region unless `roi` is given.
-    `watch` is shown each frame of the span once, in runs of successive frames that may come in any order.
+    `watch` is shown each frame of the span, in runs of successive frames that may come in any order.
+    Only those on which discovery has tried markers out may come again.
     `pause` is called in place of `progress` wherever the work could be taken up again, by giving it as `underway`.
     """
     if color_space not in ("hsv", "hsi"):
@@ -55,8 +56,11 @@ def track(
             try:
                 if underway is None:
                     time_s = motion_clock(info.frame_times_s, time_scale)
-                    found = Discovery(list(clicks)) if clicks else discover(reader, given, frames, time_s, progress)
+                    found = (
+                        Discovery(list(clicks)) if clicks else discover(reader, given, frames, time_s, watch, progress)
+                    )
                     underway = Underway(reader, found, given, frames, time_s)
+                    del found  # it holds frames
                 underway.go_on(reader, watch, progress, pause)
             except IndexError:
                 if reader.info is info:

@@ -37,15 +37,22 @@ class Tracked(NamedTuple):
 
 class Underway:
     def __init__(self, reader: VideoReader, found: Discovery, given: Profile, frames: range, time_s: Floats) -> None:
-        self.video, self._found, self._frames, self._time_s = reader.info, found, frames, time_s
-        self._profile, self._scene, self._pins = seed_from(found.clicks, reader, given)
-        self._sightings = Sightings(self.video.frame_count, len(self._profile.markers))
+        self.video, self._found, self._frames, self._time_s = reader.info, found._replace(begun=None), frames, time_s
         self._passes = _passes(found.clicks, frames, time_s, _BATCHES_BACK * batch_size(self.video))
         self._sweep: Sweep | None = None  # of the first pass that is left, if that has begun
         self._next_frame = 0
         self._total, self._done = sum(map(len, self._passes)), 0
         self._unread = np.zeros(len(time_s), bool)
         self._unread[frames.start : frames.stop] = True
+        begun = found.begun
+        if begun and begun.clicks == found.clicks and begun.frames.stop < frames.stop:
+            self._profile, self._scene, self._pins = begun.seed
+            self._sightings, self._sweep = begun.sightings, begun.sweep
+            self._next_frame, self._done = begun.frames.stop, len(begun.frames)
+            self._unread[begun.frames.start : begun.frames.stop] = False
+        else:
+            self._profile, self._scene, self._pins = seed_from(found.clicks, reader, given)
+            self._sightings = Sightings(self.video.frame_count, len(self._profile.markers))
 
     @property
     def share_done(self) -> float:

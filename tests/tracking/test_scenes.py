@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 from benchmarks.hard_scenes import GREEN, RED, WHITE, Scene
+from markertrack.base.progress import no_progress
 from markertrack.base.tracks import REQUIRED_MARKERS, Status
-from markertrack.tracking import track
+from markertrack.tracking import Profile, track
+from markertrack.tracking.discovery import discover
+from markertrack.video import VideoReader
 
 CLINIC = Scene(RED, bare_legs=True, arm=True, decoys=12, dimming=0.35, seed=1)
 SCENES = {
@@ -36,6 +39,18 @@ def test_targets_are_met(film, name, clicked):
     tracked = clip.from_clicks() if clicked else track(clip.video)
     assert tracked.tracks.markers == scene.markers
     assert clip.missed(tracked) == {}
+
+
+def test_tracking_goes_on_from_discoverys_trial_as_if_it_had_begun_anew(film):
+    video = film(CLINIC).video
+    with VideoReader(video) as reader:
+        given = Profile({}, (video.width, video.height))
+        found = discover(reader, given, range(video.frame_count), video.frame_times_s, None, no_progress)
+    assert found.begun.clicks == found.clicks
+    watched = []
+    went_on = track(video, watch=lambda frame: watched.append(frame.index))
+    assert np.array_equal(went_on.tracks.xy_px, track(video, clicks=found.clicks).tracks.xy_px, equal_nan=True)
+    assert sorted(watched) == list(range(video.frame_count))
 
 
 def test_hsi_meets_them_too(film):

@@ -13,8 +13,8 @@ from markertrack.tracking.appearance.spots import SpotFinder
 from markertrack.tracking.discovery.completion import completed
 from markertrack.tracking.discovery.naming import Leg, facing_if_walking
 from markertrack.tracking.following.scene import Scene
-from markertrack.tracking.following.seeding import BadClick, seed_from
-from markertrack.tracking.following.sweep import Sightings, backwards, batch_size, sweep
+from markertrack.tracking.following.seeding import BadClick, Seed, seed_from
+from markertrack.tracking.following.sweep import Sightings, Sweep, backwards, batch_size, sweep
 from markertrack.tracking.repair.filling import Points
 from markertrack.video import Frame, VideoReader
 
@@ -50,75 +50,102 @@ class Proof(NamedTuple):
     pose: tuple[Click, ...] = ()  # the same markers, on one frame
 
 
+class Begun(NamedTuple):
+    """The start of the very pass that tracking from these clicks would make, for it to go on from."""
+
+    clicks: list[Click]
+    frames: range
+    seed: Seed
+    sightings: Sightings
+    sweep: Sweep
+
+
 class _Trial(NamedTuple):
     proof: Proof
-    scene: Scene
-    sightings: Sightings
-    frames: list[Frame]  # a few of them
+    fuller: list[Click]  # with further markers, if the trial has shown any
 
 
-def prove(
-    reader: VideoReader, leg: Leg, rows: list[int], given: Profile, time_s: Floats, on_frame: Callable[[], None]
-) -> Proof:
-    sizes_px = dict(zip(leg.markers, np.nanmedian(leg.radius_px, axis=0), strict=True))
-    best = Proof([])
-    for offered in clicks_on(leg, rows):
-        places = [complex(click.x_px, click.y_px) for click in offered]
-        clicks = [
-            click
-            for click, at in zip(offered, places, strict=True)
-            if (sample := sample_click(reader, click, [other for other in places if other != at], given.color_space))
-            and sample.look.radius_px < 2 * sizes_px[click.marker]  # or the click has fallen on something else
-        ]
-        if not {click.marker for click in clicks} >= set(REQUIRED_MARKERS):
-            continue
-        if not (trial := _tried(reader, clicks, given, time_s, on_frame)):
-            continue
-        proof = trial.proof
-        fuller = completed(proof.clicks, trial.scene, trial.sightings.at, trial.frames, given)
-        if fuller and (again := _tried(reader, fuller, given, time_s, on_frame)):
-            proof = max(again.proof, proof, key=lambda each: len(each.clicks))
-        best = max(best, proof, key=lambda each: len(each.clicks))
-        if len(best.clicks) >= len(offered) or (not proof.unfollowed and len(clicks) == len(offered)):
-            break
-    return best
+class Prover:
+    def __init__(self, reader: VideoReader, given: Profile, time_s: Floats, on_frame: Callable[[Frame], None]) -> None:
+        self._reader, self._given, self._time_s, self._on_frame = reader, given, time_s, on_frame
+        self.begun: Begun | None = None  # by the last trial alone, since it holds frames
 
+    def prove(self, leg: Leg, rows: list[int]) -> Proof:
+        sizes_px = dict(zip(leg.markers, np.nanmedian(leg.radius_px, axis=0), strict=True))
+        space = self._given.color_space
+        best = Proof([])
+        for offered in clicks_on(leg, rows):
+            places = [complex(click.x_px, click.y_px) for click in offered]
+            clicks = [
+                click
+                for click, at in zip(offered, places, strict=True)
+                if (sample := sample_click(self._reader, click, [other for other in places if other != at], space))
+                and sample.look.radius_px < 2 * sizes_px[click.marker]  # or the click has fallen on something else
+            ]
+            if not {click.marker for click in clicks} >= set(REQUIRED_MARKERS):
+                continue
+            if not (trial := self._tried(clicks, completing=True)):
+                continue
+            proof = trial.proof
+            if trial.fuller and (again := self._tried(trial.fuller, completing=False)):
+                proof = max(again.proof, proof, key=lambda each: len(each.clicks))
+            best = max(best, proof, key=lambda each: len(each.clicks))
+            if len(best.clicks) >= len(offered) or (not proof.unfollowed and len(clicks) == len(offered)):
+                break
+        return best
 
-def _tried(
-    reader: VideoReader, clicks: list[Click], given: Profile, time_s: Floats, on_frame: Callable[[], None]
-) -> _Trial | None:
-    try:
-        profile, scene, pins = seed_from(clicks, reader, given)
-    except BadClick:
-        return None
-    markers = list(profile.markers)
-    sightings = Sightings(len(time_s), len(markers))
-    start = min(pins)
-    stop = max(max(pins) + 1, int(np.searchsorted(time_s, time_s[start] + _TRIAL_S)))
-    first = min(start, int(np.searchsorted(time_s, time_s[stop - 1] - _TRIAL_S)))  # if the video ends too soon
-    batch = batch_size(reader.info)
-    every = max(1, (stop - first) // min(_FRAMES_KEPT, batch))
-    kept: list[Frame] = []
+    def _tried(self, clicks: list[Click], *, completing: bool) -> _Trial | None:
+        self.begun = None
+        try:
+            seed = seed_from(clicks, self._reader, self._given)
+        except BadClick:
+            return None
+        profile, scene, pins = seed
+        markers = list(profile.markers)
+        sightings = Sightings(len(self._time_s), len(markers))
+        frames = self._follow(clicks, seed, sightings)
+        followed = _followed(sightings.at, markers, self._time_s)
+        if not followed >= set(REQUIRED_MARKERS):
+            self.begun = None
+            return None
+        fitting = _of_a_kind(scene)
+        unfollowed = tuple(click.marker for click in clicks if click.marker in fitting - followed)
+        clicks = [click for click in clicks if click.marker in fitting & followed]
+        proven = sightings.at[:, [markers.index(click.marker) for click in clicks]]
+        number = max(pins) + int(np.isnan(proven[max(pins) :]).sum(axis=1).argmin())
+        places = zip(clicks, proven[number].tolist(), strict=True)
+        pose = tuple(Click(click.marker, at.real, at.imag, number) for click, at in places if at == at)
+        fuller = completed(clicks, scene, sightings.at, frames, self._given) if completing else []
+        return _Trial(Proof(clicks, unfollowed, pose), fuller)
 
-    def read(start: int, stop: int) -> Iterator[Frame]:
-        for frame in reader.frames(start, stop):
-            if frame.index % every == 0:
-                kept.append(frame)
-            yield frame
+    def _follow(self, clicks: list[Click], seed: Seed, sightings: Sightings) -> list[Frame]:
+        """Track for the length of a trial. Gives a few of its frames."""
+        reader, time_s, pins = self._reader, self._time_s, seed.pins
+        start = min(pins)
+        stop = max(max(pins) + 1, int(np.searchsorted(time_s, time_s[start] + _TRIAL_S)))
+        first = min(start, int(np.searchsorted(time_s, time_s[stop - 1] - _TRIAL_S)))
+        batch = batch_size(reader.info)
+        every = max(1, (stop - first) // min(_FRAMES_KEPT, batch))
+        kept: list[Frame] = []
 
-    sweep(read(start, stop), time_s, scene, sightings, pins, on_frame)
-    sweep(backwards(read, batch, max(first, start - batch), start), time_s, scene, sightings, pins, on_frame, way=-1)
-    followed = _followed(sightings.at, markers, time_s)
-    if not followed >= set(REQUIRED_MARKERS):
-        return None
-    fitting = _of_a_kind(scene)
-    unfollowed = tuple(click.marker for click in clicks if click.marker in fitting - followed)
-    clicks = [click for click in clicks if click.marker in fitting & followed]
-    proven = sightings.at[:, [markers.index(click.marker) for click in clicks]]
-    number = max(pins) + int(np.isnan(proven[max(pins) :]).sum(axis=1).argmin())
-    places = zip(clicks, proven[number].tolist(), strict=True)
-    proof = Proof(clicks, unfollowed, tuple(Click(c.marker, at.real, at.imag, number) for c, at in places if at == at))
-    return _Trial(proof, scene, sightings, sorted(kept, key=lambda frame: frame.index))
+        def read(start: int, stop: int) -> Iterator[Frame]:
+            for frame in reader.frames(start, stop):
+                self._on_frame(frame)
+                if frame.index % every == 0:
+                    kept.append(frame)
+                yield frame
+
+        known = (time_s, seed.scene, sightings, pins)
+        onwards = Sweep(*known)
+        for frame in read(start, stop):
+            onwards.see(frame, lambda _: iter(()))
+        onwards.finish(lambda _: iter(()))
+        if stop == len(time_s):  # the video ends too soon
+            del onwards
+            sweep(backwards(read, batch, max(first, start - batch), start), *known, lambda: None, way=-1)
+        elif len(pins) == 1:  # from a later click, tracking goes further back than a trial does
+            self.begun = Begun(clicks, range(start, stop), seed, sightings, onwards)
+        return sorted(kept, key=lambda frame: frame.index)
 
 
 def _followed(at: Points, markers: list[str], time_s: Floats) -> set[str]:

@@ -14,7 +14,7 @@ from markertrack.tracking.appearance.profile import Profile
 from markertrack.tracking.appearance.spots import Box, SpotFinder
 from markertrack.tracking.discovery.naming import Leg, find_legs
 from markertrack.tracking.discovery.picture import picture_of
-from markertrack.tracking.discovery.proof import Proof, clicks_on, prove
+from markertrack.tracking.discovery.proof import Begun, Proof, Prover, clicks_on
 from markertrack.tracking.discovery.specks import Speck, any_specks, known_specks, tint_of
 from markertrack.tracking.discovery.trails import moving_trails
 from markertrack.tracking.following.scene import bounds_of
@@ -47,10 +47,18 @@ class Discovery(NamedTuple):
     clicks: list[Click]  # one on each marker
     doubt: Notice | None = None
     picture: Bytes | None = None  # where there is a doubt
+    begun: Begun | None = None
 
 
-def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats, progress: Progress) -> Discovery:
-    """With a profile, only its colours and its markers are looked for."""
+def discover(
+    reader: VideoReader,
+    given: Profile,
+    frames: range,
+    time_s: Floats,
+    watch: Callable[[Frame], None] | None,
+    progress: Progress,
+) -> Discovery:
+    """With a profile, only its colours and its markers are looked for. `watch` is shown the frames that are tracked."""
     video = reader.info
     box, side_px = bounds_of(given.roi, video), min(video.width, video.height)
     finders = {name: SpotFinder(look, given.color_space, box) for name, look in given.markers.items()}
@@ -63,14 +71,17 @@ def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats,
     def may_be(tint: complex, name: str) -> bool:
         return not finders or (name in finders and abs(tint - tint_of(finders[name])) < 0.5)
 
-    def proven(leg: Leg, rows: list[int]) -> Proof:
-        return prove(reader, leg, rows, given, time_s, lambda: progress(_STAGE, 0.99))
+    def on_trial(frame: Frame) -> None:
+        progress(_STAGE, 0.99)
+        if watch and frame.index in frames:
+            watch(frame)
 
     def picture(guess: Sequence[Click]) -> Bytes:
         number = guess[0].frame if guess else max(specks[0], key=lambda n: len(specks[0][n]), default=frames.start)
         frame = reader.frame(number)
         return picture_of(frame, guess, detectors[0].specks_in(frame))
 
+    prover = Prover(reader, given, time_s, on_trial)
     guesses: list[tuple[bool, bool, float, list[Click]]] = []  # whether it is one of several, and whether it walks
     for done, spell in enumerate(spells):
         rows = [number for number in spell if number % every == 0]  # the same ones for spells that overlap
@@ -85,21 +96,20 @@ def discover(reader: VideoReader, given: Profile, frames: range, time_s: Floats,
             legs = find_legs(trails, time_s[rows], side_px, may_be)
             for leg in _likeliest(legs):
                 guesses.append((False, leg.walks, leg.merit, clicks_on(leg, rows)[0]))
-                clicks, unfollowed, pose = proven(leg, rows) if leg.walks else Proof([])
+                clicks, unfollowed, pose = prover.prove(leg, rows) if leg.walks else Proof([])
                 if not clicks:
                     continue
                 close = [other for other in legs if other.merit > leg.merit - _CLOSE_MERIT]
-                if any(
-                    proven(other, rows).clicks for other in [o for o in close if _apart(leg, o, 1) > _OTHER_WALKER][:1]
-                ):
+                far = [other for other in close if _apart(leg, other, 1) > _OTHER_WALKER]
+                if far and prover.prove(far[0], rows).clicks:
                     guesses.append((True, True, leg.merit, list(pose)))
                     break
                 progress(_STAGE, 1.0)
                 if doubts := _doubts(leg, close, clicks, unfollowed):
                     text = f"The markers in {video.path.name} were found with doubt: {'; '.join(doubts)}. "
                     text += f"If the picture of them shows a mistake, {_how_to_correct(pose)}"
-                    return Discovery(clicks, Notice("discovery_unsure", text), picture(pose))
-                return Discovery(clicks)
+                    return Discovery(clicks, Notice("discovery_unsure", text), picture(pose), prover.begun)
+                return Discovery(clicks, begun=prover.begun)
     several, _, _, guess = max(guesses, default=(False, False, 0.0, []))
     failure = DiscoveryFailed(_refusal(video, guess, several=several, by_profile=bool(finders)))
     failure.guess, failure.picture = tuple(guess), picture(guess)
