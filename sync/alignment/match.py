@@ -48,10 +48,14 @@ class Match:
             self.offsets_tried * (self.unexplained / _UNEXPLAINED_BY_CHANCE) ** freedom < FALSE_LOCK_CHANCE / 10
         )
 
-    @property
+    @cached_property
     def unexplained(self) -> float:
-        """How far paired strides disagree, as a share of how far successive ones do in the steadier recording."""
-        return self.fit.scatter_s / max(min(self.pairing.reference.variability_s, self.pairing.log.variability_s), 1e-6)
+        """How far paired strides disagree, as a share of how far successive ones do in the steadier recording.
+
+        Only the paired strides count, since any two steady stretches of an unsteady walk agree well.
+        """
+        ours_s = self.pairing.reference.variability_among_s(self.fit.rows)
+        return self.fit.scatter_s / max(min(ours_s, self.pairing.log.variability_among_s(self.fit.log_rows)), 1e-6)
 
     @property
     def in_step(self) -> bool:
@@ -114,7 +118,8 @@ def search(log: SensorLog, reference: Reference, progress: Callable[[float], Non
             if min(len(ours), len(theirs)) < MIN_STRIDES:
                 continue
             found.periods_s.append((ours.period_s, theirs.period_s))
-            offsets_tried = (len(ours) + len(theirs)) * len(log.time_s) / (stop - start)
+            # Each further way of comparing is another go at a lucky fit.
+            offsets_tried = (count + 1) * (len(ours) + len(theirs)) * len(log.time_s) / (stop - start)
             matches = [
                 Match(pairing, fit, weigh(ours, theirs, fit), piece_s, reference.span_s, offsets_tried)
                 for fit in plausible_fits(ours, theirs)

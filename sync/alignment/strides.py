@@ -37,7 +37,10 @@ class Strides:
     @cached_property
     def variability_s(self) -> float:
         """The standard deviation of a stride's duration, less any slow change of pace."""
-        return spread(np.diff(self.durations_s, axis=0)) / float(np.sqrt(2))
+        return self.variability_among_s(np.arange(len(self)))
+
+    def variability_among_s(self, rows: Ints) -> float:
+        return spread(np.diff(self.durations_s[rows], axis=0)) / float(np.sqrt(2))
 
     def nearest(self, times_s: Floats) -> Ints:
         return np.searchsorted((self.middle_s[1:] + self.middle_s[:-1]) / 2, times_s)

@@ -121,3 +121,11 @@ def test_a_real_gyroscope_locks_to_motion_capture(reference_data, side):
     rows = log.time_s > 6
     found = sync.align(replace(log, time_s=log.time_s[rows] + 123.456, values=log.values[rows]), reference)
     assert found.clock.to_reference(log.time_s[rows] + 123.456) == pytest.approx(log.time_s[rows], abs=0.01)
+
+
+def test_two_halves_of_a_walk_whose_toe_offs_agree_by_luck_are_not_locked(reference_data):
+    for log in sorted((reference_data / "walks").glob("*/shoe.csv")):
+        case = reference_case(log.parent)
+        half_s = case.tracks.time_s[-1] / 2
+        if later := case.logged(half_s, np.inf).with_sensors("force"):
+            assert sync.align(later.log, case.filmed(0, half_s).reference()).status != "locked"
