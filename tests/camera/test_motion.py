@@ -61,3 +61,11 @@ def test_a_moving_camera_that_loses_its_background_says_so(tmp_path):
     meter = metered(tmp_path / "walk.mp4")
     assert meter.result() is not None
     assert [notice.code for notice in meter.warnings()] == ["camera_motion_lost"]
+
+
+def test_a_background_that_keeps_being_lost_for_a_moment_is_doubted_too(tmp_path):
+    pictures = [np.full_like(rgb, 150) if number % 7 == 6 else rgb for number, rgb in enumerate(scene())]
+    filmed_again(tmp_path / "walk.mp4", pictures, TIME_S, shaking(TIME_S), 1.1)
+    meter = metered(tmp_path / "walk.mp4")
+    assert meter.result() is not None
+    assert [notice.code for notice in meter.warnings()] == ["camera_motion_lost"]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QGuiApplication, QIcon, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -32,9 +32,11 @@ from app.gui.shell.workspace import Workspace
 from app.gui.study.model import PROCESSING
 from app.gui.study.visit import Visit
 from markertrack.errors import InputError
+from markertrack.run.tracks import load_what_labelling_needs
 from markertrack.trial import SaveError, TrialFile
 from markertrack.version import __version__
 
+_IDLE_AFTER_MS = 200
 _THEMES = ("system", "light", "dark")
 _ABOUT = "Gait phase labels from a side-view video. Its angles are 2D measurements, and it is no medical device."
 
@@ -64,6 +66,11 @@ class MainWindow(QMainWindow):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self._apply_theme()
         self.close_trial()
+        QTimer.singleShot(_IDLE_AFTER_MS, self, self._use_the_wait)
+
+    def _use_the_wait(self) -> None:
+        if self.workspace is None and not self.jobs.running:
+            self.jobs.start("", lambda _: load_what_labelling_needs(), lambda _: None, lane="loading")
 
     @property
     def session(self) -> Session | None:

@@ -82,7 +82,7 @@ class StartScreen(QWidget):
         )
         page.setFixedWidth(_WIDTH)
         self.setLayout(column(None, row(None, page, None), None, margin=12))
-        jobs.changed.connect(lambda: self._buttons.setVisible(not jobs.running))
+        jobs.changed.connect(lambda: self._buttons.setVisible(not any(job.title for job in jobs.running)))
 
     def paint_icons(self) -> None:
         self._arrow.setPixmap(theme.pixmap("drop", theme.current().accent, 52))

@@ -14,6 +14,7 @@ _SMALL_PX = 400  # the longer side of the pictures that are measured
 _MOVING_FPS = 35  # at most; a hand shakes at up to about 10 Hz
 _RESTING_FRAMES = 48  # between two looks at a camera that rests
 _SETTLING_SAMPLES = 15
+_SAMPLES_PER_LOSS = 8  # what is lost more often, however briefly, may be a slow walker before a blank wall
 _HELD_FRAMES, _HELD_BYTES = 12, 64 << 20
 _LONGEST_GAP_S = 0.3  # frames further apart belong to different passes
 
@@ -57,14 +58,14 @@ class MotionMeter:
 
     def warnings(self) -> tuple[Notice, ...]:
         """After `result`, if that gave a motion: where a part of it is unknown."""
-        lost = sorted(
-            span for each in self._passes for span in losses(each.samples) if span[1] - span[0] > BRIDGED_FRAMES
-        )
+        lost = sorted(span for each in self._passes for span in losses(each.samples))
+        if _SAMPLES_PER_LOSS * len(lost) < sum(bool(sample.match) for each in self._passes for sample in each.samples):
+            lost = [(first, last) for first, last in lost if last - first > BRIDGED_FRAMES]
         if not lost:
             return ()
         where = f"from frame {lost[0][0]}" + (f", and in {len(lost) - 1} more stretches" if lost[1:] else "")
-        cause = f"The camera moves, and the background is too plain or blurred to follow {where}."
-        effect = "Its motion is left in there, so stride lengths and angles against the vertical may be wrong."
+        cause = f"The camera seems to move, and the background is too plain or blurred to follow {where}."
+        effect = "Its motion is in doubt there, so stride lengths and angles against the vertical may be wrong."
         return (Notice("camera_motion_lost", f"{cause} {effect} Use a tripod, or keep some furniture in view."),)
 
 

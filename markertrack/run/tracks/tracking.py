@@ -18,7 +18,11 @@ from markertrack.trial import video_of
 from markertrack.trial.contents import Contents, Tracking, Unfinished, time_scale
 from markertrack.trial.proposing import in_plane
 
-_NEEDED_NEXT = ("scipy.ndimage", "pandas")  # loaded while the video decodes
+
+def load_what_labelling_needs() -> None:
+    """For a thread, while the video decodes or the window waits for one."""
+    for name in ("scipy.ndimage", "pandas"):
+        import_module(name)
 
 
 def tracked_contents(
@@ -76,7 +80,7 @@ def tracked_contents(
     pauses = Pauses(request, hand_over, progress) if so_far else None
     underway, meter = (pauses and pauses.kept_place(video)) or (None, camera.MotionMeter(video))
     with ThreadPoolExecutor(1) as idle:
-        idle.submit(list, map(import_module, _NEEDED_NEXT))
+        idle.submit(load_what_labelling_needs)
         tracked = tracking.track(
             video,
             clicks=tuple(clicks),
