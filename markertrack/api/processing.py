@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from markertrack.api.trial import Trial, TrialLike, Trials, document_of, opened, scheme_or_none, warn_caller
+from markertrack.api.trial import Trial, TrialLike, Trials, document_of, listed, scheme_or_none, warn_caller
 from markertrack.base.messages import all_worded
 from markertrack.base.progress import Progress, no_progress
 from markertrack.batch import TABLE_NAME, run_batch
@@ -65,7 +65,7 @@ def export_trials(
     """Write trials as csv, eaf, c3d, opensim, video or pdf, and return the files."""
     heard: list[str] = []
     paths = export(
-        [(trial.path, document_of(trial)) for trial in opened(trials)],
+        [each if isinstance(each, Path) else (each.path, document_of(each)) for each in listed(trials)],
         Path(output),
         format,
         scheme=scheme_or_none(scheme),

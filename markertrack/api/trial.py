@@ -74,10 +74,14 @@ def document_of(trial: TrialLike) -> Document:
 
 
 def opened(trials: Trials) -> list[Trial]:
+    return [each if isinstance(each, Trial) else Trial(each) for each in listed(trials)]
+
+
+def listed(trials: Trials) -> list[Trial | Path]:
     """The output folder of a batch stands for all its trials."""
-    found: list[Trial] = []
+    found: list[Trial | Path] = []
     for given in trials if isinstance(trials, Iterable) and not isinstance(trials, str) else [trials]:
-        found += [given] if isinstance(given, Trial) else map(Trial, find_trials([Path(given)], warnings.warn))
+        found += [given] if isinstance(given, Trial) else find_trials([Path(given)], warnings.warn)
     if not found:
         raise InputError("No trial is given. Name at least one.")
     return found
