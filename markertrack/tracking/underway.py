@@ -84,7 +84,7 @@ class Underway:
 
         known = (self._time_s, self._scene, self._sightings, self._pins)
         batch = batch_size(self.video)
-        progress(STAGE, self.share_done)
+        pause(self) if pause and self._sweep else progress(STAGE, self.share_done)
         while self._passes:
             span = self._passes[0]
             if span.step < 0:
