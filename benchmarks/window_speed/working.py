@@ -94,7 +94,7 @@ class Operator:
 
     def jumps(self, baseline_s: float | None) -> None:
         self.settle(5_000)
-        self.await_proxy("the first things to review", self.session.pictures.proxy.first[:10])
+        self.await_proxy("the things to review", self.session.pictures.proxy.first)
         ways = {"next event": self.key(Key.Key_Right, Modifier.ControlModifier), "next to review": self.key(Key.Key_N)}
         for name, act in ways.items():
             act()

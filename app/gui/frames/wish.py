@@ -47,7 +47,7 @@ class Wish(NamedTuple):
             return Needs([], [*islice(uncopied, min(room_frames // 2, FURTHEST_BACK_FRAMES))])
         ahead, behind = ([at + side * step for step in range(1, _RESTING_FRAMES)] for side in (direction, -direction))
         beside = [number + step for number in self.likely[:1] for step in range(-_BESIDE_FRAMES, _BESIDE_FRAMES + 1)]
-        whole = [at, *self.shown, *ahead[:_NEXT_FRAMES], *behind[:_NEXT_FRAMES], *beside, *self.likely]
+        whole = [at, *self.shown, *beside, *ahead[:_NEXT_FRAMES], *behind[:_NEXT_FRAMES], *self.likely]
         return Needs(list(dict.fromkeys(whole))[: room_frames - 1], [*ahead, *behind] if self.width else [])
 
     def remoteness(self, number: int) -> int:
