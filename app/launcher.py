@@ -35,7 +35,8 @@ def main() -> None:
             sys.exit(run_window(*map(Path, sys.argv[1:])))  # the window itself says what is wrong with a file
         _tell(f"The window cannot open: {obstacle}")
     except Exception as error:
-        traceback.print_exc()
+        with suppress(Exception):  # from Python 3.15, this imports the broken package again
+            traceback.print_exc()
         _tell(
             f"The window cannot open ({type(error).__name__}: {error}).\n\n"
             "Install MarkerTrack again. If that does not help, run `markertrack` in a terminal to see the details."

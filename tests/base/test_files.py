@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -43,7 +42,7 @@ def test_a_full_disk_is_named_and_leaves_nothing(command, trial_folder, demo_inp
 
 
 def test_running_out_of_memory_is_named(command, trial, out, monkeypatch):
-    monkeypatch.setattr(pd.DataFrame, "to_csv", lambda *_, **__: np.empty(1 << 58))
+    monkeypatch.setattr("markertrack.formats.csv_files._cells", lambda *_, **__: np.empty(1 << 58))
     outcome = command("export", trial.path, "-o", out)
     assert (outcome.code, "not enough memory" in outcome.err, out.exists()) == (2, True, False)
 
