@@ -47,6 +47,8 @@ def check(folder: Path) -> None:
     environment |= {"PATH": "", "HOME": str(folder), "USERPROFILE": str(folder), "MARKERTRACK_CACHE": str(folder / "c")}
     if sys.platform == "linux" and "DISPLAY" not in environment:
         environment["QT_QPA_PLATFORM"] = "offscreen"
+    if sys.platform == "win32" and "WINEPREFIX" in environment:  # Wine's C library lacks what NumPy needs
+        shutil.copy(Path(sys.base_prefix, "ucrtbase.dll"), installed)
 
     def expect(text: str, *arguments: str, program: str = "markertrack") -> None:
         command = [installed / program, *arguments]
