@@ -88,6 +88,8 @@ def export(
         for task in tasks("Exporting"):
             if reviewed_only and not _is_reviewed(task):
                 warn(f"{task.path} has no reviewed stride, so none of its labels is exported.")
+            if any(leg.contents.tracking.unfinished for leg in task.document.legs):
+                warn(f"{task.path} is not tracked to its end, so a part has no labels. Open it in the window to go on.")
             yield task
 
     names = trial_names(documents())  # a damaged trial is also found here, before the long part

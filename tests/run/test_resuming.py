@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.camera_motion import filmed_again, shaking
+from markertrack.batch.exporting import export
 from markertrack.errors import Cancelled, InputError
 from markertrack.results.tables import frames_table
 from markertrack.results.warnings import warnings_of
@@ -96,6 +97,8 @@ def test_a_part_says_what_it_lacks_and_its_labels_hold(shaken, tmp_path):
     assert all(np.abs(final_s - event.time_s).min() < 0.02 for event in events_of(file, "initial_contact"))
     assert set(frames_table(part)["label_status"][first_untracked:]) == {"untracked"}
     assert "tracking_unfinished" in [warning.code for warning in warnings_of(part)]
+    export([file.path], tmp_path / "exported", "opensim", warn=(heard := []).append)
+    assert any("not tracked to its end" in message for message in heard)
     assert all(item.time_s < part.clock.time_s[first_untracked] - 0.5 for item in review_items(part))
 
     file.apply("Confirm", actions.confirm_events(part, part.events))
