@@ -1,5 +1,6 @@
 """The accuracy targets on rendered scenes, from clicks and with none."""
 
+import gc
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,9 @@ from benchmarks.hard_scenes import GREEN, RED, WHITE, Scene
 from markertrack.base.progress import no_progress
 from markertrack.base.tracks import REQUIRED_MARKERS, Status
 from markertrack.tracking import Profile, track
+from markertrack.tracking.appearance.spots import Spot
 from markertrack.tracking.discovery import discover
-from markertrack.video import VideoReader
+from markertrack.video import Frame, VideoReader
 
 CLINIC = Scene(RED, bare_legs=True, arm=True, decoys=12, dimming=0.35, seed=1)
 SCENES = {
@@ -39,6 +41,21 @@ def test_targets_are_met(film, name, clicked):
     tracked = clip.from_clicks() if clicked else track(clip.video)
     assert tracked.tracks.markers == scene.markers
     assert clip.missed(tracked) == {}
+
+
+def test_no_picture_waits_for_the_garbage_collector(film):
+    """The window seldom collects, and each spot holds its whole frame."""
+    video = film(CLINIC).video
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        track(video)
+        gc.collect()
+        held = sum(isinstance(each, Spot | Frame) for each in gc.garbage)
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert held == 0
 
 
 def test_tracking_goes_on_from_discoverys_trial_as_if_it_had_begun_anew(film):

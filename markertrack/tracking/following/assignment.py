@@ -54,6 +54,7 @@ def choose(body: LegModel, options: Sequence[list[Option]], followed: Sequence[b
             extend(depth + 1, cost + costs.UNSEEN)
 
     extend(0, 0.0)
+    del extend  # it refers to itself, and would hold each spot's frame until the next collection of garbage
     if steps > _MOST_STEPS:
         return nothing
     best = min(found, key=lambda choice: choice.cost)
