@@ -2,8 +2,9 @@
 
     python -m benchmarks.first_strides [--minutes 10] [--whole] [--cache FOLDER]
 
-The video is tracking_speed's. Each opening is a process of its own, and the first has nothing in the cache.
---whole lets the second go on to the end, and compares the trial with that of `run`.
+The video is tracking_speed's. Each opening is a process of its own, and a first one has nothing in the cache.
+The index needs the whole file, so it is dropped both when the system holds it in memory, as after copying it, and when
+it must come from the disk (Linux only). --whole lets the last opening go on to the end, and compares it with `run`.
 """
 
 import argparse
@@ -12,6 +13,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.tracking_speed import BARE_DECODE, MARKERTRACK, film_strides, measure, repeated
@@ -64,6 +67,20 @@ def opening(video: Path, stay: str) -> None:
     application.quit()
 
 
+@contextmanager
+def fresh_copy(source: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(dir=source.parent) as folder:
+        Path(folder, "walk.mp4").hardlink_to(source)
+        yield Path(folder, "walk.mp4")
+
+
+def drop(title: str, video: Path, stay: str) -> None:
+    print(title, flush=True)
+    environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "MARKERTRACK_CACHE": str(video.with_name("cache"))}
+    command = [sys.executable, "-m", "benchmarks.first_strides", "--opening", video, stay]
+    subprocess.run(command, env=environment, check=True)
+
+
 def compare_with_run(video: Path) -> None:
     from markertrack.trial import TrialFile
 
@@ -86,14 +103,17 @@ def main() -> None:
     options.cache.mkdir(parents=True, exist_ok=True)
     strides = film_strides(options.cache)[0]
     print(f"A bare decode of one minute of it takes {measure(BARE_DECODE, repeated(strides, 1))[0]:.1f} s")
-    with tempfile.TemporaryDirectory(dir=options.cache) as folder:
-        video = Path(folder, "walk.mp4")
-        video.hardlink_to(repeated(strides, options.minutes))
-        environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "MARKERTRACK_CACHE": str(Path(folder, "cache"))}
-        for title, stay in (("Dropped", "a while"), ("Dropped again", "to the end" if options.whole else "briefly")):
-            print(title, flush=True)
-            command = [sys.executable, "-m", "benchmarks.first_strides", "--opening", video, stay]
-            subprocess.run(command, env=environment, check=True)
+    if hasattr(os, "posix_fadvise"):
+        with fresh_copy(repeated(strides, options.minutes)) as video, video.open("rb") as file:
+            os.fsync(file.fileno())
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            drop("Dropped, from the disk", video, "briefly")
+    with fresh_copy(repeated(strides, options.minutes)) as video:
+        with video.open("rb") as file:
+            while file.read(1 << 24):
+                pass
+        drop("Dropped, from the system's memory", video, "a while")
+        drop("Dropped again", video, "to the end" if options.whole else "briefly")
         if options.whole:
             compare_with_run(video)
 
