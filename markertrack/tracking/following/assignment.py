@@ -1,6 +1,6 @@
 """Choosing a spot, or none, for every marker at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from markertrack.tracking.appearance.spots import Spot
@@ -33,7 +33,8 @@ def choose(body: LegModel, options: Sequence[list[Option]], followed: Sequence[b
     found = [nothing]
     bound, steps = nothing.cost, 0
 
-    def extend(depth: int, cost: float) -> None:
+    # It is handed itself: one that knew its own name would be a cycle, and hold each spot's frame as garbage.
+    def extend(depth: int, cost: float, deeper: Callable[..., None]) -> None:
         nonlocal bound, steps
         if depth == len(order):
             if _hangs_together(body, pose, followed):
@@ -48,13 +49,12 @@ def choose(body: LegModel, options: Sequence[list[Option]], followed: Sequence[b
             total = cost + own_cost + body.cost_of_adding(pose, marker, spot.at, followed)
             if total + rest < bound and all(at is None or abs(at - spot.at) > apart_px for at in pose):
                 pose[marker], spots[marker] = spot.at, spot
-                extend(depth + 1, total)
+                deeper(depth + 1, total, deeper)
                 pose[marker] = spots[marker] = None
         if cost + costs.UNSEEN + rest < bound:
-            extend(depth + 1, cost + costs.UNSEEN)
+            deeper(depth + 1, cost + costs.UNSEEN, deeper)
 
-    extend(0, 0.0)
-    del extend  # it refers to itself, and would hold each spot's frame until the next collection of garbage
+    extend(0, 0.0, extend)
     if steps > _MOST_STEPS:
         return nothing
     best = min(found, key=lambda choice: choice.cost)
