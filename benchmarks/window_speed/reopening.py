@@ -39,16 +39,19 @@ def reopen(trial: Path, kept: Path, seed: int) -> tuple[list[list[float]], float
         wait(lambda: window.workspace)
         operator = Operator(window, seed)
         operator.jump_anywhere()
-        wait(operator.is_painted)
-        opening_s = [time.perf_counter() - started_s]
+        opening_s = []
+        for end in (operator.has_picture, operator.is_painted):
+            wait(end)
+            opening_s.append([time.perf_counter() - started_s])
         ends = (operator.has_picture, operator.is_painted, operator.is_sharp)
-        return [opening_s, *operator.timed(operator.jump_anywhere, JUMPS, JUMPS_PER_S, *ends)], peak_megabytes()
+        return [*opening_s, *operator.timed(operator.jump_anywhere, JUMPS, JUMPS_PER_S, *ends)], peak_megabytes()
 
 
 def measure(trial: Path, kept: Path, title: str, baseline_s: float | None) -> None:
     runs, peaks = zip(*(apart(reopen, trial, kept, seed) for seed in range(OPENINGS)), strict=True)
-    opening_s, *jumps_s = (np.concatenate(times_s) for times_s in zip(*runs, strict=True))
+    picture_s, frame_s, *jumps_s = (np.concatenate(times_s) for times_s in zip(*runs, strict=True))
     print(f"with {title} in the cache (peak memory {max(peaks):.0f} MB):")
-    show("  reopen, to a frame chosen at random", opening_s)
+    show("  reopen and jump anywhere, to a picture", picture_s)
+    show("  reopen and jump anywhere, to that very frame", frame_s)
     for end, times_s in zip(("a picture", "that very frame", "its full picture"), jumps_s, strict=True):
         show(f"  then a jump anywhere, to {end}", times_s, baseline_s)

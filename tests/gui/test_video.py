@@ -3,6 +3,8 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage, QPainter
 
+from app.gui.frames.pictures import Pictures
+from app.gui.timeline import priority
 from app.gui.video import overlay, playback
 from app.gui.video.viewport import Viewport
 from markertrack.base.tracks import Status
@@ -199,3 +201,26 @@ def test_a_region_and_hsi_go_into_a_profile_that_loads_again(user, tmp_path):
     user.give_file(tmp_path / "clinic.json")
     assert user.on_disk.contents.tracking.roi == how.roi
     assert len(user.on_disk.strides) > 8
+
+
+@pytest.mark.parametrize("picture_comes", [True, False])
+def test_after_a_jump_the_timeline_waits_for_the_picture_but_not_for_ever(user, monkeypatch, picture_comes):
+    session, had_picture, draw = user.session, [], user.timeline.draw_still
+
+    def note(painter):
+        had_picture.append(user.video.painted_frame == session.frame or user.video.painted_stand_in is not None)
+        draw(painter)
+
+    session.axis.show(0.0, 1.0)
+    session.go_to(0)
+    user.settle()
+    if picture_comes:
+        monkeypatch.setattr(priority, "_LONGEST_WAIT_MS", 600_000)
+    else:
+        monkeypatch.setattr(Pictures, "picture", lambda _: None)
+        monkeypatch.setattr(Pictures, "stand_in", lambda _: None)
+    monkeypatch.setattr(user.timeline, "draw_still", note)
+    session.go_to(session.frame_count // 2 + 7)
+    assert session.axis.start_s > 0
+    wait(lambda: had_picture)
+    assert had_picture[0] or not picture_comes

@@ -40,6 +40,7 @@ class Session(QObject):
     moved = Signal()
     selected = Signal()
     scrolled = Signal()
+    picture_painted = Signal()  # the playhead's, or a stand-in
     display_changed = Signal()
     tool_changed = Signal()
     video_changed = Signal()

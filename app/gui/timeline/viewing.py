@@ -16,6 +16,7 @@ from app.gui.plots.figure import Figure
 from app.gui.shell import theme
 from app.gui.timeline.dragging import GRAB_PX
 from app.gui.timeline.plots import KEY_WIDTH, PlotRow
+from app.gui.timeline.priority import PictureFirst
 from app.gui.timeline.rows import Kind, Row, Rows
 from app.gui.timeline.scale import GUTTER, RIGHT_MARGIN, Scale
 from app.gui.widgets import drawing
@@ -52,6 +53,7 @@ class RowsView(Canvas):
         self._arrange()
         session.changed.connect(self._refresh)
         session.display_changed.connect(self._refresh)
+        PictureFirst(session, self)  # before the redrawing is asked for
         session.scrolled.connect(self.redraw)
         session.jobs.changed.connect(self._follow_tracking)
         session.moved.connect(self.move_playhead)

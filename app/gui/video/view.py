@@ -161,6 +161,7 @@ class VideoView(QWidget):
         self.painted_frame, self.painted_stand_in = self.frame, self.stand_in
         if camera.pictures and (self.frame == camera.frame or self.stand_in):
             QTimer.singleShot(0, self, camera.pictures.painted)  # after the other views too
+            self._session.picture_painted.emit()
 
     def _draw_picture(self, painter: QPainter, picture: Picture) -> None:
         box, image, ratio = QRectF(*self.viewport.box), drawing.image_of(picture.bgra), self.devicePixelRatioF()
