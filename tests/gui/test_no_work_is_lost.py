@@ -13,6 +13,7 @@ import pytest
 
 from app.gui.opening.places import new_trial_path
 from markertrack.trial import TrialFile
+from tests.full_disk import disk_with_room_for
 from tests.gui.endless_editor import edit_for_ever
 from tests.gui.user import wait
 
@@ -110,15 +111,8 @@ def test_a_moved_video_is_found_or_asked_for_and_checked(new_user, plain_video, 
     assert user.on_disk.contents.source.path == str(moved.resolve())
 
 
-@contextmanager
 def full_disk(_):
-    resource = pytest.importorskip("resource")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    return disk_with_room_for(1000)
 
 
 @contextmanager

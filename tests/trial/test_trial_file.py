@@ -19,6 +19,7 @@ from markertrack.run.logs import attach_log
 from markertrack.run.request import LogRequest
 from markertrack.run.tracks import tracked_contents
 from markertrack.trial import SaveError, TrialFile, actions, database, find_video, relink_video
+from tests.full_disk import disk_with_room_for
 
 
 @pytest.fixture
@@ -119,15 +120,9 @@ def test_two_programs_on_one_trial_keep_each_others_edits(file):
 
 
 def test_a_full_disk_refuses_the_edit_and_loses_nothing(file):
-    resource = pytest.importorskip("resource")
     nudge(file, 2)
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
-    try:
-        with pytest.raises(SaveError, match="saved before is safe"):
-            nudge(file, 3)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    with disk_with_room_for(1000), pytest.raises(SaveError, match="saved before is safe"):
+        nudge(file, 3)
     assert len(file.document.steps) == len(TrialFile(file.path).document.steps) == 1
     nudge(file, 3)
     assert len(TrialFile(file.path).document.steps) == 2
