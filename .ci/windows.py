@@ -20,6 +20,8 @@ FOR_WINE = ("typer==0.16.*", "click<8.2", "PySide6-Essentials==6.8.*")
 ON_WINDOWS_ONLY = ("colorama", "pefile", "pywin32-ctypes", "tzdata")
 # These tests find a worker by its open files, which psutil cannot list under Wine.
 NEED_OPEN_FILES = ("crashed_worker", "stopped_batch", "workers_is_killed")
+# Windows' clock ticks 64 times a second. Wine's is finer, and Dask waits for ever for two readings that agree.
+COARSE_CLOCK = "import time; time.time = lambda now=time.time: int(now() * 64) / 64"
 
 
 def requirements() -> list[str]:
@@ -68,7 +70,7 @@ def run(arguments: list[str]) -> int:
         "OPENBLAS_NUM_THREADS": "1",
         "PYTHONUNBUFFERED": "1",
     }
-    (PYTHON / "Lib" / "site-packages" / "markertrack.pth").write_text(as_windows_path(ROOT))
+    (PYTHON / "Lib" / "site-packages" / "markertrack.pth").write_text(f"{as_windows_path(ROOT)}\n{COARSE_CLOCK}\n")
     # Through pipes, since Python cannot use the console or the files that Wine hands on.
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(["wine", PYTHON / "python.exe", *arguments], cwd=ROOT, env=environment, **streams) as python:

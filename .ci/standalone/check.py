@@ -4,6 +4,7 @@ On Linux the window is a real one where there is a display, as under `xvfb-run`.
 """
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -47,8 +48,10 @@ def check(folder: Path) -> None:
     environment |= {"PATH": "", "HOME": str(folder), "USERPROFILE": str(folder), "MARKERTRACK_CACHE": str(folder / "c")}
     if sys.platform == "linux" and "DISPLAY" not in environment:
         environment["QT_QPA_PLATFORM"] = "offscreen"
-    if sys.platform == "win32" and "WINEPREFIX" in environment:  # Wine's C library lacks what NumPy needs
-        shutil.copy(Path(sys.base_prefix, "ucrtbase.dll"), installed)
+    cluster = CLUSTER
+    if sys.platform == "win32" and "WINEPREFIX" in environment:
+        shutil.copy(Path(sys.base_prefix, "ucrtbase.dll"), installed)  # Wine's C library lacks what NumPy needs
+        cluster = runpy.run_path(str(Path(__file__).parents[1] / "windows.py"))["COARSE_CLOCK"] + CLUSTER
 
     def expect(text: str, *arguments: str, program: str = "markertrack") -> None:
         command = [installed / program, *arguments]
@@ -63,7 +66,7 @@ def check(folder: Path) -> None:
     for name, copy in (("synthetic-walk.mp4", "résultat.mp4"), ("synthetic-shoe.csv", "résultat.csv")):
         shutil.copy(folder / "demo-output" / name, folder / "videos" / copy)
     expect("1 done", "batch", "videos", "-o", "study", "--end", "12")
-    expect("1 done", "-P", "-c", CLUSTER, program="markertrack-window")  # whose workers have no console either
+    expect("1 done", "-P", "-c", cluster, program="markertrack-window")  # whose workers have no console either
     for name, file in EXPORTS.items():
         expect(file, "export", "study", "-o", name, "--format", name)
         if not all(path.stat().st_size for path in (folder / name).iterdir()):

@@ -26,7 +26,7 @@ def connected(address: str) -> Iterator[Any]:
     try:
         client.__init__(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        with suppress(AttributeError):
+        with suppress(AttributeError, TimeoutError):
             client.close()  # or a later garbage collection may wait a minute for it
         raise InputError(
             f"No Dask scheduler answers at {address}: {error}. Check that it runs, and give it as tcp://HOST:PORT."
