@@ -46,6 +46,19 @@ def test_a_fixed_camera_is_not_moved_by_the_walker_the_belt_or_flicker(tmp_path,
     assert plain_from is not None or len(looks) <= 5
 
 
+def test_a_fixed_camera_is_not_moved_by_a_screen_that_fills_more_of_the_picture_than_the_room(tmp_path):
+    rng = np.random.default_rng(2)
+    room, film = pattern(rng, *SIZE, 9), pattern(rng, 800, 240, 9)
+    pictures = []
+    for number in range(len(TIME_S)):
+        grey = room.copy()
+        grey[:, 80:320] = film[:, number : number + 240]
+        grey[180:] = pattern(rng, 400, 60, 4)  # corners that cannot be followed, as in a dark floor's noise
+        pictures.append(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB))
+    filmed_again(tmp_path / "walk.mp4", pictures, TIME_S, STILL, 1)
+    assert metered(tmp_path / "walk.mp4").result() is None
+
+
 @pytest.mark.parametrize(("angles_deg", "zoom"), [(shaking(TIME_S), 1.1), (panning(TIME_S), 1.45)])
 def test_a_moving_camera_is_taken_out_in_whatever_passes_the_frames_come(tmp_path, angles_deg, zoom):
     truth = filmed_again(tmp_path / "walk.mp4", list(scene()), TIME_S, angles_deg, zoom)

@@ -14,6 +14,7 @@ _WINDOW_PX = 16
 _FAINTEST_CORNER = 4e-5  # OpenCV's smaller eigenvalue; a wall's blemishes reach it, and its noise does not
 _FEWEST = 8
 _AGREEING_PX = 0.5
+_STILL_VOTE, _RESTING_VOTE = 1.25, 2.0  # that nothing has moved needs the least proof, most of all on a tripod
 _LEAST_SPREAD = 0.09  # of the picture, in its narrower direction: a walker is a column and a belt is a row
 _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02)
 _DRAWS = np.random.default_rng(0).random((2, 48))
@@ -53,18 +54,18 @@ class KeyPicture:
         """Whether the background is still where the last match found it. This is several times quicker."""
         for window_px in (_WINDOW_PX // 2, _WINDOW_PX) if self.usable else ():  # faint corners need the larger
             still = np.abs(self._followed(grey, self._last, window_px, 0) - self._last) < RESTING_PX
-            if still.mean() > 1 / 3 and self._spread(self._corners[still]):
+            if _RESTING_VOTE * still.sum() > (~still).sum() and self._spread(self._corners[still]):
                 return True
         return False
 
-    def match(self, grey: Bytes, expected_shift_px: complex) -> Match | None:
+    def match(self, grey: Bytes, expected_shift_px: complex, *, resting: bool) -> Match | None:
         """None where too little background can be followed."""
         self.worn, self.background_px = True, None
         if not self.usable:
             return None
         for levels in (1, 3):  # the wider search is slower, and is drawn to a walker from further away
             later = self._followed(grey, self._last + expected_shift_px, _WINDOW_PX, levels)
-            found = self._consensus(later)
+            found = self._consensus(later, _RESTING_VOTE if resting else _STILL_VOTE)
             if found and found[1].sum() > 0.4 * self._most_agreeing:
                 break
         if found is None:
@@ -99,7 +100,7 @@ class KeyPicture:
         )
         return np.where(status.ravel(), np.asarray(found, float).reshape(-1, 2) @ [1, 1j], np.nan)
 
-    def _consensus(self, later: Points) -> tuple["_Flow", Bools] | None:
+    def _consensus(self, later: Points, still_vote: float) -> tuple["_Flow", Bools] | None:
         """The motion that most corners share, among those that are spread over the picture, and who shares it."""
         left = np.isfinite(later)
         middles, moved = (self._corners + later) / 2, later - self._corners
@@ -107,7 +108,7 @@ class KeyPicture:
             if left.sum() < _FEWEST:
                 return None
             chosen = np.zeros_like(left)
-            chosen[left] = _moving_together(self._last[left], later[left])
+            chosen[left] = _moving_together(self._last[left], later[left], still_vote)
             agreeing = chosen
             for _ in range(3):
                 if agreeing.sum() < _FEWEST / 2:
@@ -153,7 +154,7 @@ class _Flow:
         return np.array([ones, 1j * ones, places, 1j * places, places * (self._heading * places).real])
 
 
-def _moving_together(before: Points, after: Points) -> Bools:
+def _moving_together(before: Points, after: Points, still_vote: float) -> Bools:
     """The largest set that one shift and turn explain. No zoom, which could join a wall with a walker far from it."""
     one, other = (_DRAWS * len(before)).astype(int)
     turn = np.exp(1j * np.angle((after[one] - after[other]) * (before[one] - before[other]).conj()))
@@ -161,7 +162,7 @@ def _moving_together(before: Points, after: Points) -> Bools:
     expected = np.vstack([before, turn[:, None] * before + shift[:, None]])
     misfit = np.abs(expected - after) / (_AGREEING_PX + 0.05 * np.abs(expected - before))
     votes = np.maximum(1 - misfit**2, 0).sum(axis=1)
-    votes[0] *= 1.25  # that nothing has moved needs the least proof
+    votes[0] *= still_vote
     return np.asarray(misfit[votes.argmax()] < 1)
 
 

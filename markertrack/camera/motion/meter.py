@@ -85,6 +85,10 @@ class _Pass:
         self._calm = _SETTLING_SAMPLES
         self._step = 4 * moving_step
 
+    @property
+    def _resting(self) -> bool:
+        return self._calm >= _SETTLING_SAMPLES
+
     def see(self, frame: Frame) -> None:
         if frame.index == self.last:
             return
@@ -102,27 +106,26 @@ class _Pass:
         if frame is None:
             return
         grey = detail_of(frame.grey(*self._size))
-        if self._calm >= _SETTLING_SAMPLES and self._key.rests(grey):
+        if self._resting and self._key.rests(grey):
             self.samples.append(Sample(frame.index, self._key_sample, None))
         else:
             for earlier in held if self._key.usable else ():
                 if earlier is not frame:
                     self._measure(earlier.index, detail_of(earlier.grey(*self._size)))
             self._measure(frame.index, grey)
-        resting = self._calm >= _SETTLING_SAMPLES
-        self._step = min(4 * self._step, _RESTING_FRAMES) if resting else self._moving_step
+        self._step = min(4 * self._step, _RESTING_FRAMES) if self._resting else self._moving_step
 
     def _measure(self, index: int, grey: Bytes) -> None:
         frames = index - self.samples[-1].frame
-        match = self._key.match(grey, self._speed_px * frames)
-        self.samples.append(Sample(index, self._key_sample, match, not match and self._calm < _SETTLING_SAMPLES))
+        match = self._key.match(grey, self._speed_px * frames, resting=self._resting)
+        self.samples.append(Sample(index, self._key_sample, match, not match and not self._resting))
         self._calm += 1
         if match:
             shift_px = complex(np.mean(match.later_px - match.key_px))
             self._shift_px, self._speed_px = shift_px, (shift_px - self._shift_px) / frames
             if abs(shift_px - self._anchor_px) > RESTING_PX:
                 self._anchor_px, self._calm = shift_px, 0
-        if self._calm >= _SETTLING_SAMPLES:
+        if self._resting:
             self._speed_px = 0j
         if self._key.worn:
             self._key, self._key_sample = KeyPicture(grey, self._key.background_px), len(self.samples) - 1
