@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.gui.jobs.tracking_jobs import TRACKING
+from app.gui.video.overlay import AMBER
 from markertrack.run.pipeline import run
 from markertrack.run.request import Request
 from markertrack.video import VideoReader
@@ -77,3 +78,13 @@ def test_cancelled_tracking_keeps_its_part_and_offers_to_go_on(new_user, walk_fi
     user.settle()
     assert len(user.on_disk.strides) > strides + 5
     assert user.on_disk.contents.tracking.unfinished is None
+
+
+def test_no_marker_is_called_missing_where_tracking_has_not_been(new_user, walk_files, disk):
+    user = with_first_strides(new_user, walk_files / "walk.mp4")
+    user.click(user.review.cancel)
+    user.settle()
+    user.go_to(user.document.contents.tracking.unfinished.untracked[-1][1] - 1)
+    picture = user.video.grab().toImage()
+    corner = {picture.pixelColor(x, picture.height() - y).name() for x in range(12, 40) for y in range(12, 32)}
+    assert AMBER not in corner

@@ -56,7 +56,9 @@ def draw_walker(
         overlay.draw_skeleton(
             painter, points, radius, _LEG_INKS[labels.document.side] if labels and two_legs else WHITE
         )
-        overlay.draw_unseen(painter, camera.tracks, frame, QPointF(12, viewport.screen_height - 22))
+        unfinished = camera.contents.tracking.unfinished
+        if not (unfinished and any(start <= frame < stop for start, stop in unfinished.untracked)):
+            overlay.draw_unseen(painter, camera.tracks, frame, QPointF(12, viewport.screen_height - 22))
         if hovered in points:
             hint = f"{hovered.capitalize()}: drag to correct"
             drawing.pill(painter, points[hovered][0] + QPointF(14, 22), hint, WHITE, SHADE)
