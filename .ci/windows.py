@@ -66,7 +66,8 @@ def run(arguments: list[str]) -> int:
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "ucrtbase=n,b",
         "WINEPATH": ";".join(map(as_windows_path, (PYTHON, PYTHON / "Library" / "bin"))),
-        "QT_QPA_PLATFORM": "offscreen",  # Qt's own Windows plug-in does not start under Wine 8
+        # Qt's own Windows plug-in does not start under Wine 8. Wine hands on QT_ variables only with this prefix.
+        "WINEQT_QPA_PLATFORM": "offscreen",
         "OPENBLAS_NUM_THREADS": "1",
         "PYTHONUNBUFFERED": "1",
     }

@@ -49,7 +49,8 @@ def check(folder: Path) -> None:
     if sys.platform == "linux" and "DISPLAY" not in environment:
         environment["QT_QPA_PLATFORM"] = "offscreen"
     cluster = CLUSTER
-    if sys.platform == "win32" and "WINEPREFIX" in environment:
+    under_wine = sys.platform == "win32" and "WINEPREFIX" in environment
+    if under_wine:
         shutil.copy(Path(sys.base_prefix, "ucrtbase.dll"), installed)  # Wine's C library lacks what NumPy needs
         cluster = runpy.run_path(str(Path(__file__).parents[1] / "windows.py"))["COARSE_CLOCK"] + CLUSTER
 
@@ -74,7 +75,10 @@ def check(folder: Path) -> None:
     expect("model.json", "train", "study", "-o", "model.json")
     expect("", "evaluate", "study", "--detector", "foot-switch", "--figure", "figure.svg")
     expect("Workbook", "-P", "-c", "import python_calamine; print(python_calamine.CalamineWorkbook)")
-    expect("", "record", "--list")
+    if under_wine:
+        print("not tried: record --list, as Wine 8 lacks CM_MapCrToWin32Err")
+    else:
+        expect("", "record", "--list")
     expect("Labelled", "-P", "-c", WINDOW, "videos/résultat.mp4", "videos/résultat.csv", program="markertrack-window")
 
     index = (installed / "licences" / "INDEX.txt").read_text(encoding="utf-8")
