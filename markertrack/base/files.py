@@ -25,21 +25,20 @@ def read_limited(path: Path, most_bytes: int, *, if_missing: str, if_larger: str
     return data
 
 
-def make_scratch_folder(parent: Path) -> Path:
+def scratch_path(parent: Path) -> Path:
     """Not by `tempfile`: on Windows its files stay private to one user after a move, and it hangs on a refusal."""
-    scratch = parent / f".writing-{uuid.uuid4().hex[:12]}"
-    scratch.mkdir()
-    return scratch
+    return parent / f".writing-{uuid.uuid4().hex[:12]}"
 
 
 @contextmanager
 def staged_folder(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder whose files move into `folder` only if the block finishes."""
     made = [parent for parent in (folder, *folder.parents) if not os.path.lexists(parent)]
-    stage = None
+    # Inside the destination, so that each move is a rename. Named before it is made, since a signal may come between.
+    stage = scratch_path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = make_scratch_folder(folder)  # inside the destination, so that each move is a rename
+        stage.mkdir()
         yield stage
         _move_in(stage, folder)
     except Exception as error:
@@ -50,8 +49,7 @@ def staged_folder(folder: Path) -> Iterator[Path]:
             "Check that it is a writable folder with free space, and that no other program has its files open."
         ) from error
     finally:
-        if stage is not None:
-            shutil.rmtree(stage, ignore_errors=True)
+        shutil.rmtree(stage, ignore_errors=True)
         for parent in made:
             if os.path.isdir(parent) and not any(parent.iterdir()):
                 parent.rmdir()

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from markertrack.base.files import staged_folder
 from tests.full_disk import disk_with_room_for
 
 ROOT = Path(__file__).parents[2]
@@ -49,6 +50,19 @@ def test_a_terminated_run_leaves_nothing(demo_inputs, out):
         wait_for(lambda: any(out.glob(".writing-*")))
         run.terminate()
     assert (run.returncode, out.exists()) == (128 + signal.SIGTERM, False)
+
+
+@pytest.mark.parametrize("name", ["out", ".writing-*"])
+def test_a_signal_just_as_a_folder_is_made_leaves_nothing(out, monkeypatch, name):
+    def make_and_stop(path, *arguments, make=Path.mkdir, **options):
+        make(path, *arguments, **options)
+        if path.match(name):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "mkdir", make_and_stop)
+    with pytest.raises(KeyboardInterrupt), staged_folder(out):
+        pass
+    assert not out.exists()
 
 
 SLOW_TO_STOP = """

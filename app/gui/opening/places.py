@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from markertrack.base.files import make_scratch_folder
+from markertrack.base.files import scratch_path
 from markertrack.batch.folders import REGISTER_NAME, read_register
 from markertrack.batch.study import Glance, glance_at
 from markertrack.errors import InputError
@@ -55,7 +55,8 @@ def new_trial_path(video: Path, spare_folders: Sequence[Path]) -> Path:
     for parent in (video.parent, *spare_folders):
         with suppress(OSError):
             parent.mkdir(parents=True, exist_ok=True)
-            make_scratch_folder(parent).rmdir()
+            (scratch := scratch_path(parent)).mkdir()
+            scratch.rmdir()
             return next(path for path in _paths_in(parent, video) if not os.path.lexists(path))
     raise InputError(f"There is nowhere to keep the labels of {video}. Copy it to a folder that you can write to.")
 
