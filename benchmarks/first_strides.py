@@ -77,6 +77,7 @@ def fresh_copy(source: Path) -> Iterator[Path]:
 def drop(title: str, video: Path, stay: str) -> None:
     print(title, flush=True)
     environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "MARKERTRACK_CACHE": str(video.with_name("cache"))}
+    environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the program starts; more threads round events otherwise
     command = [sys.executable, "-m", "benchmarks.first_strides", "--opening", video, stay]
     subprocess.run(command, env=environment, check=True)
 
